@@ -1,0 +1,23 @@
+"""Day-ahead and real-time operation: equations (1)-(5) and (12)-(20)."""
+
+from vppbook.operation._dispatch import (
+    DayAheadSolution,
+    RealTimeSolution,
+    dispatch_day_ahead,
+    dispatch_real_time,
+)
+from vppbook.operation._fleet import Fleet
+from vppbook.operation._pieces import cost_pieces, partitions
+from vppbook.operation._programs import solve_day_ahead, solve_real_time
+
+__all__ = [
+    "DayAheadSolution",
+    "Fleet",
+    "RealTimeSolution",
+    "cost_pieces",
+    "dispatch_day_ahead",
+    "dispatch_real_time",
+    "partitions",
+    "solve_day_ahead",
+    "solve_real_time",
+]

@@ -1,0 +1,86 @@
+"""Risk measures, equation (6), and the paper's test metrics, (26) and (27)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vppbook._checks import check_beta, finite_vector, probabilities
+
+__all__ = ["cvar", "high_cost", "mean_cost", "rmse", "value_at_risk"]
+
+
+def value_at_risk(costs: ArrayLike, beta: float, sample_weight: ArrayLike | None = None) -> float:
+    """The smallest cost that a share `beta` of the samples do not exceed.
+
+    It is an optimal alpha in (6). At ``beta=0`` it is the lowest cost.
+
+    Examples
+    --------
+    >>> value_at_risk([0, 1, 2, 3, 4], beta=0.75)
+    3.0
+    """
+    values = finite_vector(costs, "costs")
+    # Without the nudge, rounding makes 0.3 of ten samples look like slightly more than three.
+    share = check_beta(beta) * (1 - 1e-13)
+    weights = probabilities(sample_weight, len(values))
+    if weights.min() == weights.max():
+        rank = max(int(np.ceil(share * len(values))) - 1, 0)
+        return float(np.partition(values, rank)[rank])
+    kept = weights > 0
+    return float(np.quantile(values[kept], share, weights=weights[kept], method="inverted_cdf"))
+
+
+def cvar(costs: ArrayLike, beta: float, sample_weight: ArrayLike | None = None) -> float:
+    """Conditional value-at-risk (6): the mean of the worst ``1 - beta`` share of the costs.
+
+    Parameters
+    ----------
+    costs : array-like of shape (n,)
+        One cost per sample.
+    beta : float in [0, 1)
+        Risk level; 0 gives the plain mean.
+    sample_weight : array-like of shape (n,), optional
+        Relative probabilities of the samples.
+
+    Examples
+    --------
+    The sample on the boundary counts in part:
+
+    >>> round(cvar([0, 1, 2, 3, 4], beta=0.75), 10)
+    3.8
+    """
+    values = finite_vector(costs, "costs")
+    alpha = value_at_risk(values, beta, sample_weight)
+    excess = np.average(
+        np.maximum(values - alpha, 0),
+        weights=None if sample_weight is None else probabilities(sample_weight, len(values)),
+    )
+    return float(alpha + excess / (1 - beta))
+
+
+def mean_cost(costs: ArrayLike) -> float:
+    """Metric (26): the average overall cost."""
+    return float(finite_vector(costs, "costs").mean())
+
+
+def high_cost(costs: ArrayLike, beta: float) -> float:
+    """Metric (27): the mean of the costs strictly above their `beta`-quantile.
+
+    The quantile is interpolated linearly. If no cost lies above it, the quantile is returned.
+
+    Examples
+    --------
+    >>> high_cost([0, 1, 2, 3, 4], beta=0.75)
+    4.0
+    """
+    values = finite_vector(costs, "costs")
+    threshold = np.quantile(values, check_beta(beta))
+    above = values[values > threshold]
+    return float(above.mean() if above.size else threshold)
+
+
+def rmse(forecast: ArrayLike, actual: ArrayLike) -> float:
+    """Root mean squared error of a forecast."""
+    predicted, observed = finite_vector(forecast, "forecast"), finite_vector(actual, "actual")
+    if len(predicted) != len(observed):
+        raise ValueError(f"forecast has {len(predicted)} rows but actual has {len(observed)}")
+    return float(np.sqrt(np.mean((predicted - observed) ** 2)))

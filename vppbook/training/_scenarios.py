@@ -1,0 +1,104 @@
+"""The two-stage stochastic program, solved exactly for many hours at once."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vppbook._checks import Floats, check_beta, finite_array
+from vppbook.operation._fleet import BeyondCapacityError, Fleet
+
+_BLOCK_CELLS = 65_536
+_MAX_CUTS = 200
+
+
+def optimal_schedule(fleet: Fleet, scenarios: ArrayLike, beta: float) -> Floats:
+    """For each hour, the schedule that minimises the CVaR of overall cost over its scenarios.
+
+    The CVaR is convex and piecewise linear in the schedule. Tangents at the two ends of a bracket
+    cross above the next point to try, and after a few cuts they cross at the minimum itself.
+
+    Parameters
+    ----------
+    fleet : Fleet
+        The schedule respects its day-ahead capacity, and its real-time capacity in every scenario.
+    scenarios : array-like of shape (hours, scenarios)
+        Equally likely net demands.
+    beta : float in [0, 1)
+        Risk level.
+
+    Examples
+    --------
+    >>> optimal_schedule(Fleet.paper(), [[20, 30, 40, 50, 60]], beta=0.5).round(6)
+    array([60.])
+    """
+    demand = finite_array(scenarios, "scenarios")
+    if demand.ndim != 2 or demand.size == 0:
+        raise ValueError(f"scenarios must have shape (hours, scenarios), got {demand.shape}")
+    hours, count = demand.shape
+    tail = (1 - check_beta(beta)) * count
+    # The weight of the cheapest scenario, the next cheapest, and so on up to the dearest.
+    rank_weights = np.clip(tail - np.arange(count)[::-1], 0, 1) / tail
+    rank_weights = rank_weights[rank_weights > 0]
+
+    brackets = _bracket(fleet, demand.min(axis=1), demand.max(axis=1))
+    step = max(_BLOCK_CELLS // count, 1)
+    return np.concatenate(
+        [
+            _minimise(fleet, demand[at : at + step], rank_weights, brackets[:, at : at + step])
+            for at in range(0, hours, step)
+        ]
+    )
+
+
+def _bracket(fleet: Fleet, least: Floats, most: Floats) -> Floats:
+    """Feasible schedules between which an optimum lies."""
+    most_down, most_up = fleet._real_time.curve.edges[[0, -1]]
+    lowest, highest = np.maximum(most - most_up, 0), np.minimum(least - most_down, fleet.capacity)
+    for row in np.flatnonzero(lowest > highest)[:1]:
+        raise BeyondCapacityError(
+            f"the range of scenarios, {least[row]:g} to {most[row]:g},",
+            "is more than any one schedule can balance; add unlimited up and down resources "
+            "(capacity inf)",
+            row,
+            least.shape,
+        )
+    # Every scenario's cost falls until its own best schedule and rises after it.
+    return np.clip(fleet.best_schedule(np.stack([least, most])), lowest, highest)
+
+
+def _minimise(fleet: Fleet, demand: Floats, rank_weights: Floats, bracket: Floats) -> Floats:
+    day_ahead, real_time = fleet._day_ahead.curve, fleet._real_time.curve
+    tail = len(rank_weights)
+    # Without negative prices more demand never costs less, so the tail is known in advance.
+    known_tail = real_time.slopes[0] >= 0
+    if known_tail:
+        demand = np.sort(demand, axis=1)[:, -tail:]
+
+    def tangent(hours: np.ndarray, schedule: Floats) -> Floats:
+        deviation = demand[hours] - schedule[:, None]
+        if not known_tail:
+            dearest = np.argsort(real_time(deviation), axis=1)[:, -tail:]
+            deviation = np.take_along_axis(deviation, dearest, axis=1)
+        first, second = day_ahead.piece(schedule), real_time.piece(deviation)
+        value = day_ahead.on_piece(first, schedule)
+        value += real_time.on_piece(second, deviation) @ rank_weights
+        slope = day_ahead.slopes[first] - real_time.slopes[second] @ rank_weights
+        return np.stack([schedule, value, slope])
+
+    everyone = np.arange(len(demand))
+    left, right = tangent(everyone, bracket[0]), tangent(everyone, bracket[1])
+    best = np.where(left[2] >= 0, left[0], right[0])
+    hours = everyone[(left[2] < 0) & (right[2] > 0)]
+    for _ in range(_MAX_CUTS):
+        if not len(hours):
+            return best
+        (low, low_value, falling), (high, high_value, rising) = left[:, hours], right[:, hours]
+        distance = (low_value - high_value + rising * (high - low)) / (rising - falling)
+        best[hours] = np.clip(low + distance, low, high)
+        cut = tangent(hours, best[hours])
+        rounding = 1e-14 * (np.abs(low_value) + np.abs(high_value) + (rising - falling) * high)
+        unsettled = (cut[1] > low_value + falling * distance + rounding) & (cut[2] != 0)
+        unsettled &= (low < cut[0]) & (cut[0] < high)
+        left[:, hours[cut[2] < 0]] = cut[:, cut[2] < 0]
+        right[:, hours[cut[2] > 0]] = cut[:, cut[2] > 0]
+        hours = hours[unsettled]
+    raise RuntimeError("the search for the optimal schedule did not converge")
