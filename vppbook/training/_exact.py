@@ -23,7 +23,6 @@ _OUTSIDE = -1
 def refine(problem: Problem, estimate: Estimate) -> Iterator[Solution]:
     """Yield the solution of each round in which no row asked for a new piece or a longer step."""
     pieces = _Pieces(problem)
-    rows = np.arange(len(problem.actual))
     start = np.append(estimate.theta, estimate.alpha)
     home, moves = _survey(problem, pieces, estimate)
 
@@ -51,11 +50,11 @@ def refine(problem: Problem, estimate: Estimate) -> Iterator[Solution]:
 
         # Step 3: which rows changed piece, and were they offered that move?
         now = np.concatenate([pieces.largest(part, point) for part in problem.parts()])
-        changed = rows[now != home]
+        changed = np.flatnonzero(now != home)
         missing = np.setdiff1d(pieces.pack(changed, now[changed]), moves, assume_unique=True)
         if choice.held_back:
             reach = reach * 4
-        elif not len(missing) or _harmless(problem, pieces, missing, moves, home, point):
+        elif not len(missing) or _only_ties(problem, pieces, missing, home, point):
             yield _dual_point(problem, pieces, home, row, piece, choice.shifted, point[:-1])
             if not len(missing):
                 return
@@ -121,13 +120,8 @@ def _survey(problem: Problem, pieces: _Pieces, estimate: Estimate) -> tuple[Indi
     return np.concatenate(homes), np.unique(np.concatenate(moves))
 
 
-def _harmless(
-    problem: Problem,
-    pieces: _Pieces,
-    missing: Indices,
-    moves: Indices,
-    home: Indices,
-    point: Floats,
+def _only_ties(
+    problem: Problem, pieces: _Pieces, missing: Indices, home: Indices, point: Floats
 ) -> bool:
     """Whether the rows that changed piece are only tied with their old one."""
     row, piece = pieces.unpack(missing)

@@ -14,6 +14,8 @@ _OPTIONS = {
     "dual_feasibility_tolerance": 1e-10,
     "small_matrix_value": 1e-12,
 }
+# Thousands of tied rows, as with a constant target, would each cost the simplex method a pivot.
+_MANY_TIES = {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance": 1e-11}
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,8 @@ def choose_moves(
     balance = -gradient / weight_unit
 
     solver = highspy.Highs()
-    for name, setting in _OPTIONS.items():
+    options = _OPTIONS | (_MANY_TIES if count > 2000 + 40 * size else {})
+    for name, setting in options.items():
         solver.setOptionValue(name, setting)
     lower = np.append(balance, np.full(shared.sum(), -np.inf))
     upper = np.append(balance, limit[first[shared]] / weight_unit)

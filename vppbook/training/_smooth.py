@@ -16,7 +16,8 @@ from vppbook.training._problem import Problem
 _SHRINK = 4.0
 _MAX_STAGES = 14
 _MAX_STEPS = 30
-_SUBSAMPLE_ABOVE = 20_000
+_SUBSAMPLE_ABOVE = 4_000
+_CLOSE_ENOUGH = 0.5
 _SUBSAMPLE_FACTOR = 8
 
 
@@ -39,25 +40,26 @@ class SmoothCurve:
     """A cost curve averaged over a window of half-width `band`, which is piecewise quadratic."""
 
     def __init__(self, curve: CostCurve, band: float) -> None:
-        kinks, jumps = curve.kinks, np.diff(curve.slopes)
-        self.knots = np.sort(np.append(kinks - band, kinks + band))
+        kinks, jumps = curve.kinks, curve.slopes[1:] - curve.slopes[:-1]
+        self.knots = np.sort(np.concatenate([kinks - band, kinks + band]))
         ends = np.concatenate([self.knots[:1] - band, self.knots, self.knots[-1:] + band])
         # Each quadratic is expanded about the middle of its interval, to avoid cancellation.
-        self.middle = (ends[:-1] + ends[1:]) / 2 if len(kinks) else np.zeros(1)
-        distance = self.middle[:, None] - kinks
+        middle = (ends[:-1] + ends[1:]) / 2 if len(kinks) else np.zeros(1)
+        distance = middle[:, None] - kinks
         depth = np.clip(distance + band, 0, 2 * band)
         ramp = depth**2 / (4 * band) + np.maximum(distance - band, 0)
-        self.value = curve.intercepts[0] + curve.slopes[0] * self.middle + ramp @ jumps
-        self.slope = curve.slopes[0] + depth @ jumps / (2 * band)
-        self.curvature = (np.abs(distance) < band) @ jumps / (2 * band)
+        value = curve.intercepts[0] + curve.slopes[0] * middle + ramp @ jumps
+        slope = curve.slopes[0] + depth @ jumps / (2 * band)
+        curvature = (np.abs(distance) < band) @ jumps / (2 * band)
+        self.table = np.array([middle, value, slope, curvature]).T.copy()
 
     def __call__(self, quantity: Floats) -> tuple[Floats, Floats, Floats]:
         """The value and its first two derivatives, by one table look-up per row."""
         interval = locate(self.knots, quantity)
-        offset = quantity - self.middle[interval]
-        curvature, slope_at_middle = self.curvature[interval], self.slope[interval]
+        middle, value, slope_at_middle, curvature = self.table.take(interval, axis=0).T
+        offset = quantity - middle
         slope = slope_at_middle + curvature * offset
-        return self.value[interval] + 0.5 * (slope + slope_at_middle) * offset, slope, curvature
+        return value + 0.5 * (slope + slope_at_middle) * offset, slope, curvature
 
 
 @dataclass
@@ -107,7 +109,8 @@ def _least_squares_start(problem: Problem) -> Estimate:
     theta = problem.basis @ (problem.weights * problem.actual)
     forecast = theta @ problem.basis
     cost = problem.cost(forecast)
-    band = max(float(problem.weights @ np.abs(problem.actual - forecast)), 1e-6) / 2
+    # Least squares may fit perfectly and still be far from the optimum, hence the floor.
+    band = max(float(problem.weights @ np.abs(problem.actual - forecast)), 0.02) / 2
     tail_band = max(float(problem.weights @ np.abs(cost - problem.weights @ cost)) / 2, band / 10)
     alpha = value_at_risk(cost, problem.beta, problem.weights)
     if problem.beta == 0:
@@ -123,17 +126,19 @@ def _newton(problem: Problem, start: Estimate) -> tuple[Estimate, int]:
     here = _expand(parts, curves, point, start.tail_band)
     scale = np.append(np.full(len(start.theta), start.band), start.tail_band)
     metric = np.diag(start.tail_band / scale**2)
-    damping = 1e-4
+    damping, stride = 1e-4, 3.0
 
     for _ in range(_MAX_STEPS):
         step = -np.linalg.solve(here.hessian + damping * metric, here.gradient)
         promised = -float(here.gradient @ step)
         # Stop once the next step would move the rows by a small part of a band.
-        if np.linalg.norm(step / scale) < 0.1 and damping < 1 or promised < 1e-14 * abs(here.value):
-            point = point + step
+        bands_moved = float(np.linalg.norm(step / scale))
+        if (bands_moved < _CLOSE_ENOUGH and damping < 1) or promised < 1e-14 * abs(here.value):
+            point = point + step * min(1, _CLOSE_ENOUGH / (bands_moved or 1))
             break
-        length = 1.0
-        while length > 1e-4:
+        # The quadratic model holds only for a few bands; go further only as steps succeed.
+        length = first_length = min(1.0, stride / bands_moved)
+        while length > 1e-4 * first_length:
             there = _expand(parts, curves, point + length * step, start.tail_band)
             gained = here.value - there.value
             if gained > 1e-3 * length * promised:
@@ -141,8 +146,10 @@ def _newton(problem: Problem, start: Estimate) -> tuple[Estimate, int]:
                 break
             # The minimum of the parabola through what has been seen, kept within bounds.
             length *= max(0.5 * length * promised / (length * promised - gained), 0.05)
-        damping = damping / 10 if length == 1 else min(damping / length, 1e3)
-        damping = max(damping, 1e-10)
+        if length == first_length:
+            damping, stride = max(damping / 10, 1e-10), 2 * stride
+        else:
+            damping, stride = min(damping / length, 1e3), max(length * bands_moved, 1)
     return replace(start, theta=point[:-1], alpha=float(point[-1])), here.doubtful
 
 
