@@ -1,0 +1,98 @@
+"""Section V's transformed contexts as scikit-learn pipelines, and the choice among them."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, TransformerMixin, clone
+from sklearn.compose import ColumnTransformer, make_column_selector
+from sklearn.ensemble import HistGradientBoostingRegressor
+from sklearn.model_selection import KFold, cross_val_predict
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import SplineTransformer
+
+from vppbook._checks import Floats
+from vppbook.operation import Fleet
+from vppbook.study._methods import score
+from vppbook.study._splits import Split, walk_forward_splits
+from vppbook.study._walk_forward import walk_forward
+
+
+class OutOfFold(TransformerMixin, BaseEstimator):
+    """A regressor's output as a feature. Training rows get outputs from fits that never saw them.
+
+    In-sample outputs would look too accurate, and the LP would hedge too little.
+    """
+
+    def __init__(self, regressor: BaseEstimator) -> None:
+        self.regressor = regressor
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        self.regressor_ = clone(self.regressor).fit(X, y)
+        return self
+
+    def fit_transform(self, X: ArrayLike, y: ArrayLike) -> Floats:
+        self.fit(X, y)
+        # Unshuffled folds: neighbouring hours are too alike to count as unseen.
+        return cross_val_predict(self.regressor, X, y, cv=KFold(5))[:, None]
+
+    def transform(self, X: ArrayLike) -> Floats:
+        return self.regressor_.predict(X)[:, None]
+
+
+def feature_pipelines() -> dict[str, ColumnTransformer]:
+    """Candidate transformers of `noon_context`, by name. A name with "+" extends the one before."""
+
+    def columns(pattern: str) -> tuple:
+        return pattern, "passthrough", make_column_selector(pattern)
+
+    def spline(knots: int) -> SplineTransformer:
+        return SplineTransformer(n_knots=knots, knots="quantile", include_bias=False)
+
+    trees = HistGradientBoostingRegressor(
+        max_iter=100, learning_rate=0.06, max_depth=4, min_samples_leaf=40, early_stopping=False
+    )
+    boosted = ("trees", make_pipeline(OutOfFold(trees), spline(3)), make_column_selector())
+    lags, apart = columns("^lag "), columns("^(?:demand|wind), ")
+    weather = [columns("^[uv]10")]
+    curve = [*weather, ("power curve", spline(5), ["speed"])]
+    calendar = [*curve, columns("^calendar")]
+    nearby = [*calendar, columns("^nearby")]
+    candidates = {
+        "paper's, at noon": [lags, *weather],
+        "+ power curve": [lags, *curve],
+        "+ calendar": [lags, *calendar],
+        "+ nearby speeds": [lags, *nearby],
+        "+ lags apart": [apart, *nearby],
+        "+ boosted trees": [apart, *nearby, boosted],
+        "boosted trees alone": [boosted],
+    }
+    return {name: ColumnTransformer(parts) for name, parts in candidates.items()}
+
+
+@dataclass(frozen=True)
+class FeatureChoice:
+    """The outcome of `choose_features`."""
+
+    name: str
+    """The winner, a key of `feature_pipelines`."""
+    scores: pd.DataFrame
+    """Every candidate's metrics over the validation folds."""
+
+
+def choose_features(
+    X_train: pd.DataFrame, y_train: pd.Series, fleet: Fleet, beta: float
+) -> FeatureChoice:
+    """Pick the pipeline with the lowest metric (27) on four time-ordered folds of training days.
+
+    The folds cover the later half of those days. Test days are not passed in, so cannot be seen.
+    """
+    folds: list[Split] = walk_forward_splits(X_train, y_train, folds=4, first_share=0.5)
+    schedules = {
+        name: walk_forward([fold.transformed(steps) for fold in folds], fleet, beta, ["Proposed"])
+        for name, steps in feature_pipelines().items()
+    }
+    table = pd.concat(schedules, axis=1).droplevel(1, axis=1)
+    scores = score(table, y_train, fleet, beta).rename_axis("features")
+    return FeatureChoice(str(scores["high_cost"].idxmin()), scores)

@@ -1,0 +1,57 @@
+"""The values printed in the paper. They are used for comparison and for nothing else."""
+
+import pandas as pd
+
+_TABLE_I = {
+    "RMSE": {"Proposed": 23, "Qua-E": 19, "Val-N": 17},
+    "Average cost (26)": {"Proposed": 1762, "Qua-E": 1880, "Val-N": 1752, "Sto-OPT": 1754},
+    "Average high cost (27)": {"Proposed": 2111, "Qua-E": 2430, "Val-N": 2152, "Sto-OPT": 2102},
+}
+_TABLE_II = {
+    0.3: {"Proposed": 1984, "Qua-E": 2215, "Val-N": 1997, "Reduction (%)": 0.7},
+    0.5: {"Proposed": 2111, "Qua-E": 2430, "Val-N": 2152, "Reduction (%)": 1.9},
+    0.7: {"Proposed": 2248, "Qua-E": 2678, "Val-N": 2362, "Reduction (%)": 4.8},
+}
+SECONDS = pd.DataFrame(
+    {"training": [8, 4, 8, None], "test": [2, 2, 2, 60]},
+    index=["Proposed", "Qua-E", "Val-N", "Sto-OPT"],
+)
+TABLE_I_BETA = 0.5
+BETAS = tuple(_TABLE_II)
+DIFFERS = "DIFFERS"
+
+_METRICS = dict(zip(_TABLE_I, ("rmse", "mean_cost", "high_cost"), strict=True))
+
+
+def our_tables(results: pd.DataFrame) -> pd.DataFrame:
+    """Our value for every entry of Tables I and II."""
+    scores = results.set_index(["beta", "method"])
+    entries = [
+        ("I", quantity, method, scores.at[(TABLE_I_BETA, method), _METRICS[quantity]])
+        for quantity, row in _TABLE_I.items()
+        for method in row
+    ]
+    for beta, printed in _TABLE_II.items():
+        high = scores["high_cost"].loc[beta].to_dict()
+        high["Reduction (%)"] = 100 * (1 - high["Proposed"] / high["Val-N"])
+        entries += [("II", f"(27) at beta {beta}", method, high[method]) for method in printed]
+    return pd.DataFrame(entries, columns=["table", "quantity", "method", "ours"])
+
+
+def compare_with_paper(results: pd.DataFrame) -> pd.DataFrame:
+    """Every entry of Tables I and II, with ``ours``, the ``paper``'s and a ``verdict``.
+
+    `results` is `Reproduction.results`. The verdict is "matches" if ours rounds to the printed
+    value, "transposed" if the RMSEs of Qua-E and Val-N each round to the other's, or "DIFFERS".
+    """
+    table = our_tables(results)
+    rows = (*_TABLE_I.values(), *_TABLE_II.values())
+    table["paper"] = [value for row in rows for value in row.values()]
+    half_digit = table["method"].map({"Reduction (%)": 0.05}).fillna(0.5)
+    matches = (table["ours"] - table["paper"]).abs() <= half_digit
+    table["verdict"] = matches.map({True: "matches", False: DIFFERS})
+
+    pair = table[(table["quantity"] == "RMSE") & table["method"].isin(["Qua-E", "Val-N"])]
+    if (abs(pair["ours"].to_numpy() - pair["paper"].to_numpy()[::-1]) <= 0.5).all():
+        table.loc[pair.index, "verdict"] = "transposed"
+    return table

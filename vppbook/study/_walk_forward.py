@@ -1,0 +1,49 @@
+"""Running methods over consecutive splits."""
+
+import warnings
+from collections.abc import Callable, Sequence
+
+import pandas as pd
+from joblib import Parallel, cpu_count, delayed
+
+from vppbook.operation import Fleet
+from vppbook.study._methods import PAPER_METHODS, schedule_methods
+from vppbook.study._splits import Split
+from vppbook.training import FeasibilityWarning
+
+# Below this many training rows in all, starting worker processes takes longer than it saves.
+_PARALLEL_ROWS = 1_000_000
+
+
+def walk_forward(
+    splits: Sequence[Split],
+    fleet: Fleet,
+    beta: float,
+    methods: Sequence[str] = PAPER_METHODS,
+    *,
+    jobs: int | None = None,
+    progress: Callable[[str], object] | None = None,
+) -> pd.DataFrame:
+    """`schedule_methods` on each split, joined in time order.
+
+    `jobs` is the number of processes; by default up to four are used, on large data only.
+    `progress` is called with a line of text as each fold finishes.
+    """
+    if jobs is None:
+        large = sum(len(split.y_train) for split in splits) > _PARALLEL_ROWS
+        jobs = min(cpu_count(), 4) if large else 1
+    if jobs < 1:
+        raise ValueError(f"jobs must be 1 or more, got {jobs}")
+    tasks = (delayed(_fold)(split, fleet, beta, methods) for split in splits)
+    finished = []
+    for schedules in Parallel(n_jobs=jobs, return_as="generator")(tasks):
+        finished.append(schedules)
+        if progress:
+            progress(f"fold {len(finished)} of {len(splits)}, to {schedules.index[-1]:%Y-%m-%d}")
+    return pd.concat(finished)
+
+
+def _fold(split: Split, fleet: Fleet, beta: float, methods: Sequence[str]) -> pd.DataFrame:
+    # A backtest judges clipped schedules at their true cost, whatever the LP assumed in training.
+    with warnings.catch_warnings(action="ignore", category=FeasibilityWarning):
+        return schedule_methods(split, fleet, beta, methods)
