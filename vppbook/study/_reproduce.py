@@ -65,5 +65,5 @@ def reproduce(
     scores = {beta: score(table, split.y_test, fleet, beta) for beta, table in schedules.items()}
     results = pd.concat(scores, names=["beta"]).swaplevel().reset_index()
     ours = pd.DataFrame({method: seconds[TABLE_I_BETA, method] for method in PAPER_METHODS}).T
-    times = ours.join(SECONDS, lsuffix=", ours", rsuffix=", paper").rename_axis("method")
+    times = ours.add_suffix(", ours").join(SECONDS.add_suffix(", paper")).rename_axis("method")
     return Reproduction(results, schedules, split.y_test, times.iloc[:, [0, 2, 1, 3]])

@@ -7,7 +7,6 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.linear_model import LinearRegression
-from sklearn.neighbors import NearestNeighbors
 from sklearn.preprocessing import MinMaxScaler
 
 from vppbook._checks import Floats, check_beta
@@ -15,6 +14,8 @@ from vppbook.operation._fleet import BeyondCapacityError, Fleet, fleet_or_paper
 from vppbook.training._estimator import CostRegressor
 from vppbook.training._problem import blocks
 from vppbook.training._scenarios import optimal_schedule
+
+_QUERIES_AT_ONCE = 8
 
 
 class _ScenarioScheduler(CostRegressor):
@@ -64,8 +65,7 @@ class NeighbourScheduler(_ScenarioScheduler):
         features, self._actual = self._training_data(X, y)
         self.n_scenarios_ = self._scenario_count(len(features))
         self._scaler = MinMaxScaler().fit(features)
-        self._search = NearestNeighbors(n_neighbors=self.n_scenarios_, algorithm="brute")
-        self._search.fit(self._scaler.transform(features))
+        self._points = np.ascontiguousarray(self._scaler.transform(features).T)
         return self
 
     def scenarios(self, X: ArrayLike) -> Floats:
@@ -77,8 +77,17 @@ class NeighbourScheduler(_ScenarioScheduler):
         return self._schedule(self._features(X), self._neighbours)
 
     def _neighbours(self, features: Floats) -> Floats:
-        nearest = self._search.kneighbors(self._scaler.transform(features), return_distance=False)
-        return self._actual[nearest]
+        # For hundreds of neighbours, partitioning is about three times as fast as the heaps in
+        # scikit-learn's NearestNeighbors. |q - p|^2 ranks the points p as |p|^2 / 2 - q.p does.
+        queries, count = self._scaler.transform(features), self.n_scenarios_
+        half_norms = 0.5 * (self._points**2).sum(axis=0)
+        demands = np.empty((len(queries), count))
+        for start in range(0, len(queries), _QUERIES_AT_ONCE):
+            rows = slice(start, start + _QUERIES_AT_ONCE)
+            distances = queries[rows] @ self._points
+            np.subtract(half_norms, distances, out=distances)
+            demands[rows] = self._actual[np.argpartition(distances, count - 1)[:, :count]]
+        return demands
 
 
 class ResidualScheduler(_ScenarioScheduler):
