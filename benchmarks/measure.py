@@ -23,7 +23,9 @@ def timed(call: Callable[[], Any]) -> tuple[float, Any]:
     return statistics.median(times), result
 
 
-def in_new_process(function: Callable[..., Any], *arguments: Any, limit: float | None = None) -> Any:
+def in_new_process(
+    function: Callable[..., Any], *arguments: Any, limit: float | None = None
+) -> Any:
     """The function's result, or None if it is still running after `limit` seconds."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         try:

@@ -171,7 +171,8 @@ def main() -> None:
         "data": data.name,
         "machine": f"{processor()}, {os.cpu_count()} cores, {platform.system()}",
         "blas_kernel": os.environ.get("OPENBLAS_CORETYPE", "default"),
-        "versions": {"python": platform.python_version()} | {name: version(name) for name in PACKAGES},
+        "versions": {"python": platform.python_version()}
+        | {name: version(name) for name in PACKAGES},
         "give_up_seconds": GIVE_UP_SECONDS,
         "comparisons": comparisons,
         "million_rows": {

@@ -25,7 +25,9 @@ def solve_hours(fleet: Fleet, scenarios: np.ndarray, beta: float) -> tuple[np.nd
     objective = np.concatenate(
         [prices, np.zeros(count * len(sign)), [1], np.full(count, 1 / ((1 - beta) * count))]
     )
-    upper = np.concatenate([capacities, np.tile(recourse_capacities, count), [np.inf] * (count + 1)])
+    upper = np.concatenate(
+        [capacities, np.tile(recourse_capacities, count), [np.inf] * (count + 1)]
+    )
     lower = np.zeros(len(upper))
     lower[-count - 1] = -np.inf
     bounds = np.column_stack([lower, upper])

@@ -1,6 +1,6 @@
 """Argument checks whose errors name the argument and the cause."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from numbers import Real
 
 import numpy as np
@@ -50,6 +50,11 @@ def check_choice(value: object, choices: Collection[str], name: str) -> None:
     """Refuse a value that is not one of `choices`."""
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, got {value!r}")
+
+
+def as_names(given: str | Iterable[object]) -> tuple[str, ...]:
+    """One name or several, as a tuple."""
+    return (given,) if isinstance(given, str) else tuple(map(str, given))
 
 
 def probabilities(sample_weight: ArrayLike | None, rows: int) -> Floats:

@@ -4,16 +4,20 @@ They need the ``book`` extra.
 """
 
 import base64
+import html
 from collections.abc import Mapping
+from io import BytesIO
 from numbers import Integral, Real
 
 import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
+from PIL import Image
 
 from vppbook.plots import _png
+from vppbook.study._intervals import as_text
 
-__all__ = ["say", "show", "table"]
+__all__ = ["interval_table", "say", "show", "slider", "table"]
 
 
 def say(text: str) -> None:
@@ -35,9 +39,48 @@ def table(frame: pd.DataFrame, decimals: int | Mapping[str, int] = 1) -> None:
     aligned = ["--:" if pd.api.types.is_numeric_dtype(kind) else ":--" for kind in frame.dtypes]
     rows = [[*labels, *map(str, frame.columns)], [":--"] * len(labels) + aligned]
     for key, *values in frame.itertuples():
-        cells = [_cell(value, by_column.get(name, 1)) for name, value in zip(frame, values, strict=True)]
+        cells = [
+            _cell(value, by_column.get(name, 1)) for name, value in zip(frame, values, strict=True)
+        ]
         rows.append([*map(str, key if isinstance(key, tuple) else [key]), *cells])
     say("\n".join(f"| {' | '.join(row)} |" for row in rows))
+
+
+def interval_table(columns: Mapping[str, pd.DataFrame], beside: pd.DataFrame | None = None) -> None:
+    """Display results of `vppbook.study.reductions` as columns, after those of `beside`."""
+    text = pd.DataFrame({title: as_text(intervals) for title, intervals in columns.items()})
+    text.index.name = next(iter(columns.values())).index.name
+    table(text if beside is None else beside.join(text))
+
+
+def slider(frames: Mapping[str, Figure], *, label: str, alt: str, start: int = 0) -> None:
+    """Display one of several figures, with its key as a read-out. It needs no server."""
+    slides = "".join(
+        f"<div data-slide {'' if place == start else 'hidden'}><p>{html.escape(readout)}</p>"
+        f'<img alt="{html.escape(alt)}" width="700" '
+        f'src="data:image/png;base64,{_small(figure)}"></div>'
+        for place, (readout, figure) in enumerate(frames.items())
+    )
+    switch = (
+        "this.closest('.slider').querySelectorAll('[data-slide]')"
+        ".forEach((slide, place) => slide.hidden = place != this.value)"
+    )
+    control = (
+        f'<label>{html.escape(label)} <input type="range" min="0" max="{len(frames) - 1}" '
+        f'value="{start}" autocomplete="off" oninput="{switch}"></label>'
+    )
+    body = f'{control}<div aria-live="polite">{slides}</div>'
+    page = f'<div class="slider tex2jax_ignore mathjax_ignore">{body}</div>'
+    display({"text/html": page}, raw=True)
+
+
+def _small(figure: Figure) -> str:
+    """A PNG with a palette, since a page holds many of them."""
+    buffer = BytesIO()
+    Image.open(BytesIO(_png(figure))).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(
+        buffer, "png"
+    )
+    return base64.b64encode(buffer.getvalue()).decode()
 
 
 def _cell(value: object, decimals: int) -> str:

@@ -33,7 +33,7 @@ _DASHES = MappingProxyType({"Qua-E": "--", "Val-N": "-.", "Sto-OPT": ":", "Perfe
 _STYLE: Any = {
     "axes.axisbelow": True,
     "axes.grid": True,
-    "axes.prop_cycle": mpl.cycler(color=["#444444", "#882255", "#44AA99"]),
+    "axes.prop_cycle": "cycler(color=['#444444', '#882255', '#44AA99'])",
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlesize": 11,
@@ -94,7 +94,8 @@ def _png(figure: Figure) -> bytes:
 
 
 def _line(method: str) -> dict[str, Any]:
-    return {"color": colour(method), "ls": _DASHES.get(method, "-"), "lw": 1.6, "label": method}
+    dashes = "--" if method.endswith(" + features") else _DASHES.get(method, "-")
+    return {"color": colour(method), "ls": dashes, "lw": 1.6, "label": method}
 
 
 @contextmanager

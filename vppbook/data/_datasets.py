@@ -139,7 +139,9 @@ def _choose(
         if source == name:
             raise
         stand_in = synthetic()
-        return replace(stand_in, description=f"{stand_in.description} It stands in because {error}.")
+        return replace(
+            stand_in, description=f"{stand_in.description} It stands in because {error}."
+        )
 
 
 def _synthetic(hours: pd.DataFrame, seed: int) -> Dataset:

@@ -68,5 +68,5 @@ def calendar_terms(times: pd.DatetimeIndex) -> pd.DataFrame:
         for wave in (np.sin, np.cos)
     }
     for name, number in (("Saturday", 5), ("Sunday", 6), ("Monday", 0)):
-        terms[f"calendar, {name}"] = (times.dayofweek == number).astype(float)
+        terms[f"calendar, {name}"] = (times.day_of_week == number).astype(float)
     return pd.DataFrame(terms, index=times)

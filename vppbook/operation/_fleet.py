@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -64,7 +65,7 @@ class Fleet:
         """The total day-ahead capacity: the largest possible schedule."""
         return float(self._day_ahead.curve.edges[-1])
 
-    def cost(self, forecast: ArrayLike, actual: ArrayLike) -> Floats:
+    def cost(self, forecast: ArrayLike, actual: ArrayLike) -> Any:
         """Overall cost (5) of scheduling `forecast` when net demand turns out to be `actual`.
 
         The arguments broadcast, and two scalars give a float. A schedule or a deviation beyond
@@ -82,7 +83,7 @@ class Fleet:
         total = self._day_ahead.curve(schedule) + self._real_time.curve(deviation)
         return total if total.ndim else total.item()
 
-    def best_schedule(self, actual: ArrayLike) -> Floats:
+    def best_schedule(self, actual: ArrayLike) -> Any:
         """The cheapest schedule in hindsight, which is what perfect foresight would choose.
 
         It equals `actual` unless real time offers a better price than the marginal generator.

@@ -67,11 +67,20 @@ def reductions(
     base = metric.pop(baseline)
     saving = 100 * metric.rsub(base, axis=0).div(base.abs(), axis=0)
     low, high = saving.iloc[1:].quantile([0.025, 0.975]).to_numpy()
-    return pd.DataFrame({"reduction": saving.iloc[0], "low": low, "high": high}).rename_axis("method")
+    return pd.DataFrame({"reduction": saving.iloc[0], "low": low, "high": high}).rename_axis(
+        "method"
+    )
+
+
+def as_text(intervals: pd.DataFrame) -> pd.Series:
+    """Rows of (estimate, low, high), written as "1.9 [1.4, 2.4]"."""
+    return intervals.apply(lambda row: "{:z.1f} [{:z.1f}, {:z.1f}]".format(*row), axis=1)
 
 
 def _metric(costs: Floats, day: np.ndarray, counts: Floats, beta: float | None) -> Floats:
     """The metric on each resampled test set."""
     if beta is None:
         return counts @ np.bincount(day, costs) / (counts @ np.bincount(day))
-    return np.array([high_cost(np.repeat(costs, row[day]), check_beta(beta)) for row in counts.astype(int)])
+    return np.array(
+        [high_cost(np.repeat(costs, row[day]), check_beta(beta)) for row in counts.astype(int)]
+    )

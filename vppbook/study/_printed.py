@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-_TABLE_I = {
+_TABLE_I: dict[str, dict[str, float]] = {
     "RMSE": {"Proposed": 23, "Qua-E": 19, "Val-N": 17},
     "Average cost (26)": {"Proposed": 1762, "Qua-E": 1880, "Val-N": 1752, "Sto-OPT": 1754},
     "Average high cost (27)": {"Proposed": 2111, "Qua-E": 2430, "Val-N": 2152, "Sto-OPT": 2102},
 }
-_TABLE_II = {
+_TABLE_II: dict[float, dict[str, float]] = {
     0.3: {"Proposed": 1984, "Qua-E": 2215, "Val-N": 1997, "Reduction (%)": 0.7},
     0.5: {"Proposed": 2111, "Qua-E": 2430, "Val-N": 2152, "Reduction (%)": 1.9},
     0.7: {"Proposed": 2248, "Qua-E": 2678, "Val-N": 2362, "Reduction (%)": 4.8},

@@ -20,7 +20,7 @@ class Reproduction:
     """The outcome of `reproduce`."""
 
     results: pd.DataFrame
-    """``method``, ``beta``, ``rmse``, ``mean_cost`` and ``high_cost``, all on the same test days."""
+    """``method``, ``beta``, ``rmse``, ``mean_cost`` and ``high_cost``, on the same test days."""
     schedules: dict[float, pd.DataFrame]
     """For each beta, every method's test schedules."""
     actual: pd.Series

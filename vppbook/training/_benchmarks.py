@@ -116,5 +116,6 @@ class ResidualScheduler(_ScenarioScheduler):
     def predict(self, X: ArrayLike) -> Floats:
         """The schedule for each row."""
         return self._schedule(
-            self._features(X), lambda rows: self._regression.predict(rows)[:, None] + self._residuals
+            self._features(X),
+            lambda rows: self._regression.predict(rows)[:, None] + self._residuals,
         )

@@ -1,13 +1,14 @@
 """The fast solver's small LP, handed straight to HiGHS."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
 
 from vppbook._checks import Floats, Indices
 
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "presolve": "off",
     "primal_feasibility_tolerance": 1e-10,

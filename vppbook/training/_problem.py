@@ -83,8 +83,8 @@ def lower_bound(problem: Problem, solution: Solution) -> float:
         gamma = np.clip(solution.real_time_price[block], *part.real_time.slopes[[0, -1]])
         value = gamma * part.actual - part.day_ahead.rent(lam) - part.real_time.rent(gamma)
         value -= part.offset
-        bound += weight[block] @ value
-        size += weight[block] @ np.abs(value)
+        bound += float(weight[block] @ value)
+        size += float(weight[block] @ np.abs(value))
         tilt += part.basis @ (weight[block] * (lam - gamma))
     reach = 1 + np.linalg.norm(solution.theta)
     return float(bound - np.linalg.norm(tilt) * reach - abs(weight.sum() - 1) * size)

@@ -36,7 +36,7 @@ def standardise(
         # Which optimum is found then depends neither on row order nor on repeats against weights.
         table, group = np.unique(np.column_stack([X, y, offset]), axis=0, return_inverse=True)
         X, y, offset = table[:, :-2], table[:, -2], table[:, -1]
-        weights = np.bincount(group.ravel(), weights)
+        weights = np.bincount(group.ravel(), weights).astype(float)
 
     basis, centre, rotation = _orthonormal_basis(X, weights)
     day_ahead, real_time = fleet._day_ahead.curve, fleet._real_time.curve
@@ -81,7 +81,7 @@ def _orthonormal_basis(X: Floats, weights: Floats) -> tuple[Floats, Floats, Floa
         triangle = np.empty((0, features))
         for block in blocks(rows):
             scaled = (centred[:, block] * np.sqrt(weights[block])).T * scale
-            triangle = np.linalg.qr(np.vstack([triangle, scaled]), mode="r")
+            triangle = np.asarray(np.linalg.qr(np.vstack([triangle, scaled]), mode="r"))
         _, lengths, axes = np.linalg.svd(triangle, full_matrices=False)
         rounding_noise = 16 * _EPSILON * (np.abs(axes) @ (np.abs(centre) * scale))
         real = lengths > 1e-11 + rounding_noise

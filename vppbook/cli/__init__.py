@@ -1,0 +1,28 @@
+"""The ``vppbook`` command: parsing and printing only."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from vppbook.cli._parser import build_parser
+
+__all__ = ["main"]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # For names that the console lacks.
+    parsed = build_parser().parse_args(arguments)
+    try:
+        return parsed.run(parsed) or 0
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (ValueError, RuntimeError, OSError) as error:
+        print(f"vppbook: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("vppbook: interrupted", file=sys.stderr)
+        return 130

@@ -1,0 +1,158 @@
+"""The commands' flags and help."""
+
+import argparse
+import datetime as dt
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NoReturn
+
+from vppbook import __version__
+from vppbook.cli import _own_data, _reproduce
+
+EXAMPLE_FLAGS = (
+    "data.csv --fleet fleet.toml --timezone Europe/Berlin --load load --renewables wind "
+    "--known wind_forecast"
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}\nSee '{self.prog} --help'.\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="vppbook",
+        description="Risk-aware net demand forecasting for virtual power plants.",
+        epilog="example: vppbook example demo",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"vppbook {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: Callable[..., Any], job: str, example: str) -> Any:
+        sub = commands.add_parser(
+            name,
+            help=job,
+            description=f"{job[0].upper()}{job[1:]}.",
+            epilog=f"example:\n  vppbook {name} {example}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            # An abbreviation that works today could clash with tomorrow's flag.
+            allow_abbrev=False,
+        )
+        sub.set_defaults(run=run)
+        return sub
+
+    sub = command("reproduce", _reproduce.run, "regenerate the paper's tables", "--out results")
+    sub.add_argument(
+        "--data",
+        choices=("auto", "paper", "synthetic"),
+        default="auto",
+        help="auto (the default) uses a synthetic year if the authors' files cannot be had",
+    )
+    sub.add_argument("--extended", action="store_true", help="add baselines and better features")
+    sub.add_argument("--out", type=Path, metavar="DIR", help="write results.csv and figure4.png")
+
+    sub = command("example", _own_data.example, "write an example fleet and data file", "demo")
+    sub.add_argument("folder", type=Path, nargs="?", default=Path(), help="default: this folder")
+
+    job = "show how a file is understood"
+    sub = command("inspect", _own_data.inspect, job, "data.csv --timezone Europe/Berlin")
+    _add_reading(sub)
+    sub.add_argument("--json", action="store_true", help="print JSON")
+
+    job = "compare the methods on your history"
+    sub = command("backtest", _own_data.backtest, job, f"{EXAMPLE_FLAGS} --forecast our_forecast")
+    _add_training(sub)
+    sub.add_argument("--forecast", metavar="COLUMN", help="your present forecast of net demand")
+    sub.add_argument("--folds", type=int, default=6, metavar="N", help="refits (default: 6)")
+    sub.add_argument(
+        "--jobs", type=int, metavar="N", help="processes (default: by the data's size)"
+    )
+    _add_output(sub, "backtest.html")
+
+    sub = command("fit", _own_data.fit, "train on a file and write a model file", EXAMPLE_FLAGS)
+    _add_training(sub)
+    _add_output(sub, "model.json")
+
+    job = "write the next day's forecast and schedule"
+    sub = command("predict", _own_data.predict, job, "data.csv --model model.json")
+    _add_reading(sub, "The options given to 'fit' apply again, unless you override them.")
+    sub.add_argument("--model", type=Path, required=True, metavar="JSON", help="written by 'fit'")
+    sub.add_argument(
+        "--day", type=date, metavar="YYYY-MM-DD", help="default: the day after the last actual"
+    )
+    _add_output(sub, "schedule.csv")
+    return parser
+
+
+def date(text: str) -> dt.date:
+    return dt.date.fromisoformat(text)
+
+
+def _condition(text: str) -> tuple[str, str]:
+    column, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"expected COLUMN=VALUE, got {text!r}")
+    return column, value
+
+
+def _add_output(parser: Any, default: str) -> None:
+    parser.add_argument(
+        "--out", type=Path, default=Path(default), metavar="FILE", help=f"default: {default}"
+    )
+
+
+def _add_training(parser: Any) -> None:
+    add = parser.add_argument_group("the fleet, the columns and the risk").add_argument
+    several = {"action": "append", "default": [], "metavar": "COLUMN"}
+    add("--fleet", type=Path, required=True, metavar="TOML", help="see 'vppbook example'")
+    add("--net-demand", metavar="COLUMN", help="net demand; or else give --load")
+    add("--load", metavar="COLUMN", help="load, from which --renewables are subtracted")
+    add("--renewables", **several, help="renewable output; repeat for more")
+    add("--known", **several, help="known a day ahead, like a weather forecast; repeat for more")
+    add(
+        "--gate-closure",
+        default="12:00",
+        metavar="HH:MM",
+        help="on the day before (default: 12:00)",
+    )
+    add(
+        "--values",
+        choices=("power", "energy"),
+        help="power, or energy per step (default: energy if the column's name has a unit like MWh)",
+    )
+    add("--beta", type=float, default=0.5, help="risk level, from 0 to below 1 (default: 0.5)")
+    add("--target", choices=("cost", "regret"), default="cost", help="default: cost")
+    _add_reading(parser)
+
+
+def _add_reading(
+    parser: Any, remark: str = "Needed only where a guess is wrong or unsafe."
+) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, XLSX or Parquet")
+    add = parser.add_argument_group("reading the file", remark).add_argument
+    add("--timezone", metavar="ZONE", help="the local clock, like Europe/Berlin or UTC-5")
+    add(
+        "--time-column",
+        dest="time_columns",
+        action="append",
+        metavar="COLUMN",
+        help="the timestamp; or give it twice, for the date and then the time, hour or period",
+    )
+    add("--date-order", choices=("dmy", "mdy", "ymd"), help="the order of day, month and year")
+    add("--stamps", choices=("start", "end"), help="which end of its interval a stamp marks")
+    add("--step", type=int, metavar="MINUTES", help="the length of a row")
+    add(
+        "--where",
+        type=_condition,
+        action="append",
+        metavar="COLUMN=VALUE",
+        help="keep only these rows; repeat for more",
+    )
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
+    add("--missing", action="append", metavar="WORD", help="stands for no value; repeat for more")
+    add("--separator", metavar="CHARACTER", help="between fields; or 'tab'")
+    add("--encoding", metavar="NAME", help="like utf-8 or cp1250")
+    add("--header-row", type=int, metavar="LINE", help="the line of column names; 0 for none")
+    add("--sheet", metavar="NAME", help="the worksheet")

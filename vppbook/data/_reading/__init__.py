@@ -1,0 +1,1 @@
+"""Reading a user's file: cells, then layout, then times and numbers."""

@@ -1,0 +1,123 @@
+"""One day's forecast and generator schedule."""
+
+import csv
+import datetime as dt
+import io
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from vppbook._files import PathLike, write_atomically
+from vppbook.data import ReadOptions, Table, read_table
+from vppbook.data._lags import DAY, local_days, on_clock_of
+from vppbook.data._recipe import features, gate_of, net_demand, power_per_value
+from vppbook.operation import dispatch_day_ahead
+from vppbook.workflow._model import Model
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The outcome of `predict_day`."""
+
+    frame: pd.DataFrame
+    """The ``forecast``, then each generator's output, in the unit of the file's own values."""
+    notes: tuple[str, ...]
+    """What was skipped, filled in or clipped."""
+
+    def save(self, path: PathLike) -> None:
+        """Write a CSV, atomically. A name that a spreadsheet would run starts with '."""
+        text = io.StringIO()
+        # Quoting every name keeps it whole where a spreadsheet splits at semicolons too.
+        names = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
+        names.writerow(["time", *map(_as_plain_text, self.frame)])
+        rows = self.frame.set_axis([time.isoformat() for time in self.frame.index])
+        rows.to_csv(text, header=False, lineterminator="\n", float_format="%.12g")
+        write_atomically({Path(path): text.getvalue()})
+
+
+def predict_day(
+    model: Model,
+    path: PathLike,
+    options: ReadOptions | None = None,
+    *,
+    day: dt.date | None = None,
+) -> Schedule:
+    """Schedule one local day, using only what was known at its gate closure.
+
+    Parameters
+    ----------
+    model : Model
+        From `fit_model` or `Model.load`.
+    path : path-like
+        A file with the past week's actuals, and the known-ahead columns for the day.
+    options : ReadOptions, default: ``model.reading``
+        How to read the file.
+    day : datetime.date, optional
+        By default, the day after that of the last actual.
+    """
+    recipe = model.recipe
+    table = read_table(path, options or model.reading, columns=recipe.columns)
+    if table.step != pd.Timedelta(minutes=model.step_minutes):
+        minutes = table.step / pd.Timedelta(minutes=1)
+        raise ValueError(
+            f"the file's step is {minutes:g} minutes; the model's is {model.step_minutes}"
+        )
+    observed = net_demand(recipe, table).dropna().index
+    if observed.empty:
+        raise ValueError("the file has no actuals, and the lags need the past week's")
+    times = _steps_of(pd.Timestamp(day) if day else local_days(observed)[-1] + DAY, table)
+
+    notes = list(table.notes)
+    lags, known = features(recipe, table, times)
+    if known.isna().any(axis=None):
+        name = known.isna().any().idxmax()
+        raise ValueError(
+            f"{name.removeprefix('known, ')!r} has no value at {known[name].isna().idxmax()}; add "
+            f"rows for all of {times[0]:%Y-%m-%d} with the known-ahead columns, or set --day"
+        )
+    X = pd.concat([*(_filled(part, notes) for part in lags), known], axis=1)
+    if set(X) != set(model.coefficients):
+        raise ValueError("the model is damaged: its coefficients do not match its recipe")
+    needed = gate_of(recipe, table).last_known(times)[0]
+    if observed[-1] + table.step <= needed:
+        notes.append(
+            f"The actuals end at {observed[-1]}, before gate closure; older ones stood in."
+        )
+
+    fleet = model.fleet.fleet
+    raw = X.to_numpy() @ np.array([model.coefficients[name] for name in X]) + model.intercept
+    forecast = np.clip(raw, 0, fleet.capacity)
+    if clipped := np.count_nonzero(np.abs(raw - forecast) > 1e-9 * np.abs(raw).max()):
+        notes.append(f"{clipped} forecast(s) were clipped to the day-ahead range.")
+    outputs = dispatch_day_ahead(fleet, forecast).output
+    frame = pd.DataFrame(outputs, index=times, columns=model.fleet.names["day_ahead"])
+    frame.insert(0, "forecast", forecast)
+    return Schedule(frame / power_per_value(recipe, table), tuple(notes))
+
+
+def _steps_of(day: pd.Timestamp, table: Table) -> pd.DatetimeIndex:
+    """Every step from one local midnight to the next, on the file's own grid."""
+    stamps = table.frame.index
+    start, stop = on_clock_of(stamps, pd.DatetimeIndex([day, day + DAY]))
+    start += (stamps[-1] - start) % table.step
+    return pd.date_range(start, stop, freq=table.step, inclusive="left", name="time", unit="s")
+
+
+def _filled(lags: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """A gap in last week's data should not cancel tomorrow, so the other lags stand in for it."""
+    missing = lags.isna()
+    name = lags.columns[0].rpartition(", ")[0]
+    if missing.all(axis=1).any() or missing.mean(axis=None) > 0.4:
+        raise ValueError(
+            f"too little recent history of {name!r} to schedule {lags.index[0]:%Y-%m-%d}; the file "
+            "needs the seven days before it"
+        )
+    if count := int(missing.sum(axis=None)):
+        notes.append(f"{count} missing lag(s) of {name!r} were filled with the mean of the others.")
+    return lags.mask(missing, lags.mean(axis=1), axis=0)
+
+
+def _as_plain_text(name: str) -> str:
+    return f"'{name}" if name.lstrip().startswith(tuple("=+-@＝＋－＠")) else name
