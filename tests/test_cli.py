@@ -1,0 +1,99 @@
+import json
+import os
+import shlex
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from vppbook import Fleet
+from vppbook.cli import main
+
+FIT = "fit data.csv --fleet fleet.toml --timezone Europe/Berlin --load load"
+
+
+def test_reproduce_prints_verdicts_and_writes_results(paper_data, tmp_path, capsys):
+    assert main(["reproduce", "--data", "paper", "--out", str(tmp_path)]) == 0
+    printed = capsys.readouterr()
+    assert "transposed" in printed.out
+    assert "beta 0.7" in printed.err
+    results = pd.read_csv(tmp_path / "results.csv")
+    assert list(results) == ["method", "beta", "rmse", "mean_cost", "high_cost"]
+    assert len(results.drop_duplicates(["method", "beta"])) == len(results) == 12
+    assert (tmp_path / "figure4.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_reproduce_fails_if_a_cost_stops_matching(paper_data, fleet, monkeypatch, capsys):
+    dearer = Fleet(fleet.day_ahead, [(56, 60), (60, 60)], fleet.down)
+    monkeypatch.setattr(Fleet, "paper", lambda: dearer)
+    assert main(["reproduce"]) == 1
+    assert "no longer match" in capsys.readouterr().err
+
+
+def test_synthetic_data_come_with_no_verdict(capsys):
+    assert main(["reproduce", "--data", "synthetic"]) == 0
+    printed = capsys.readouterr().out
+    assert printed.startswith("SYNTHETIC")
+    assert not {"matches", "transposed", "DIFFERS", "verdict"} & set(printed.split())
+
+
+def test_the_examples_in_the_help_run(example, capsys):
+    for command in ("example", "inspect", "backtest", "fit", "predict"):
+        with pytest.raises(SystemExit):
+            main([command, "--help"])
+        assert main(shlex.split(capsys.readouterr().out.splitlines()[-1])[1:]) == 0
+    assert len(pd.read_csv("schedule.csv")) == 25
+    assert "Your forecast" in Path("backtest.html").read_text("utf-8")
+
+
+def test_inspect_as_json(example, capsys):
+    assert main(["inspect", "data.csv", "--timezone", "Europe/Berlin", "--json"]) == 0
+    summary, data = json.loads(capsys.readouterr().out), pd.read_csv("data.csv")
+    assert (summary["rows"], summary["step_minutes"]) == (len(data), 60)
+    assert (summary["start"], summary["end"]) == (
+        "2025-05-01T00:00:00+02:00",
+        "2025-10-26T23:00:00+01:00",
+    )
+    assert summary["columns"]["load"] == {
+        "count": data["load"].count(),
+        "sum": pytest.approx(data["load"].sum()),
+    }
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("inspect absent.csv", "no such file"),
+        ("inspect data.csv", "--timezone"),
+        (f"{FIT} --known rain", "no column 'rain'"),
+        (f"{FIT} --known LOAD", "named twice"),
+        (f"{FIT} --net-demand wind", "either"),
+        (f"{FIT} --beta 2", "beta must be"),
+        (f"{FIT} --gate-closure noon", "--gate-closure"),
+        (f"{FIT} --out data.csv", "overwrite an input"),
+        (f"{FIT} --out data.csv/model.json", "data.csv"),
+        (f"{FIT} --folds 0".replace("fit", "backtest"), "folds must be"),
+        ("predict data.csv --model fleet.toml", "not a model file"),
+    ],
+)
+def test_a_mistake_gives_one_line(example, capsys, command, message):
+    assert main(command.split()) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+
+
+def test_an_interrupted_run_leaves_the_earlier_output(example, monkeypatch):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    Path("model.json").write_text("earlier")
+    monkeypatch.setattr(os, "fsync", interrupt)
+    assert main(FIT.split()) == 130
+    assert Path("model.json").read_text() == "earlier"
+    assert {path.name for path in example.iterdir()} == {"data.csv", "fleet.toml", "model.json"}
+
+
+def test_the_example_never_replaces_edited_files(example):
+    Path("fleet.toml").write_text("mine")
+    assert main(["example"]) == 1
+    assert Path("fleet.toml").read_text() == "mine"

@@ -1,0 +1,102 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.random_cases import BETAS, random_training_set, trainable_fleet
+from vppbook import CVaRForecaster, Fleet
+from vppbook.training import _exact, _solve
+from vppbook.training._problem import lower_bound
+from vppbook.training._smooth import Estimate, approach
+from vppbook.training._standardise import standardise
+
+pytestmark = pytest.mark.filterwarnings("ignore::vppbook.training.FeasibilityWarning")
+
+
+def random_fit(seed, sizes, solver="auto"):
+    rng = np.random.default_rng(seed)
+    fleet, beta, target = trainable_fleet(rng), rng.choice(BETAS), rng.choice(["cost", "regret"])
+    model = CVaRForecaster(fleet=fleet, beta=beta, target=target, solver=solver)
+    return model.fit(*random_training_set(rng, rng.choice(sizes)))
+
+
+@pytest.fixture
+def rows():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(400, 2))
+    return X, 60 + 9 * X[:, 0] + rng.normal(scale=12, size=400)
+
+
+@pytest.fixture
+def problem(rows, fleet):
+    return standardise(*rows, np.full(400, 1 / 400), np.zeros(400), fleet, 0.6)[0]
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_matches_the_reference(seed):
+    fast, reference = (random_fit(seed, [1, 5, 40, 150], solver) for solver in ("auto", "HIGHS"))
+    assert fast.objective_ == pytest.approx(reference.objective_, rel=1e-8, abs=1e-7)
+    assert 0 <= fast.gap_ <= 1e-8 * abs(fast.objective_) + 1e-7
+
+
+def test_fallback_is_rare():
+    solvers = [random_fit(seed, [3, 30, 300, 1500]).solver_ for seed in range(1000, 1300)]
+    assert solvers.count("structured") >= 297
+
+
+def test_the_fallback_finds_the_same_optimum(rows, monkeypatch):
+    fast = CVaRForecaster().fit(*rows)
+    monkeypatch.setattr(_exact, "choose_moves", lambda **_: None)
+    slow = CVaRForecaster().fit(*rows)
+    assert (fast.solver_, slow.solver_) == ("structured", "HIGHS")
+    assert slow.objective_ == pytest.approx(fast.objective_, rel=1e-10)
+    assert slow.gap_ < 1e-6
+
+
+def test_a_wrong_answer_is_never_accepted(problem, monkeypatch):
+    right = next(_exact.refine(problem, approach(problem)))
+    wrong = replace(right, theta=right.theta + 1e-2)
+    monkeypatch.setattr(_solve, "refine", lambda *_: [wrong])
+    assert _solve.solve(problem, "auto").solver == "HIGHS"
+    monkeypatch.setattr(_solve, "solve_by_stage", lambda _: wrong)
+    with pytest.raises(RuntimeError, match="not provably optimal"):
+        _solve.solve(problem, "auto")
+
+
+@pytest.mark.parametrize("field", ["tail_weight", "day_ahead_price", "real_time_price"])
+def test_a_damaged_certificate_gives_a_weaker_bound_never_a_false_one(problem, field):
+    right = next(_exact.refine(problem, approach(problem)))
+    optimum = problem.objective(right.theta)
+    assert lower_bound(problem, right) == pytest.approx(optimum, rel=1e-12)
+    for factor in np.random.default_rng(0).uniform(0.5, 1.5, size=(20, 400)):
+        assert (
+            lower_bound(problem, replace(right, **{field: getattr(right, field) * factor}))
+            < optimum
+        )
+
+
+def test_the_exact_steps_recover_from_a_useless_start(problem):
+    near, far = (
+        next(_exact.refine(problem, start)).theta
+        for start in (approach(problem), Estimate(np.array([5.0, -3, 2]), 0, 1e-3, 1e-3))
+    )
+    assert problem.objective(far) == pytest.approx(problem.objective(near), rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("rows", "features", "generators", "noise"),
+    [(200_000, 4, 2, 10), (3000, 100, 100, 10), (6000, 3, 2, 0)],
+    ids=["many rows", "large fleet and many features", "every row on a kink"],
+)
+def test_large_problems_are_certified(rows, features, generators, noise):
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(rows, features))
+    y = 60 + 10 * X[:, 0] + noise * rng.normal(size=rows)
+    fleet = Fleet(
+        [(price, 140 / generators) for price in np.linspace(20, 40, generators)],
+        [(price, 12) for price in range(50, 60)],
+        [(price, 12) for price in range(8, 18)],
+    )
+    model = CVaRForecaster(fleet=fleet).fit(X, y)
+    assert model.solver_ == "structured"
+    assert model.gap_ < 1e-9 * model.objective_

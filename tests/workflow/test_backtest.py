@@ -1,0 +1,90 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from vppbook.data import ReadOptions, Recipe
+from vppbook.workflow import backtest, read_fleet, write_report
+
+
+def write_history(days=30, name="demand"):
+    times = pd.date_range("2025-01-01", periods=48 * days, freq="30min", name="time")
+    demand = 60 + 20 * np.sin(times.hour / 4) + np.random.default_rng(0).normal(0, 5, len(times))
+    data = pd.DataFrame({name: demand, "oracle": demand, "flat": 40.0}, index=times)
+    data.iloc[-10:, 2] = np.nan
+    data.to_csv("history.csv")
+    return data
+
+
+def run(name="demand", **settings):
+    return backtest(
+        "history.csv", read_fleet("fleet.toml"), Recipe(net_demand=name), folds=2, **settings
+    )
+
+
+def test_costs_are_per_step_and_every_method_is_scored_on_the_same_rows(example):
+    data = write_history()
+    result = run(forecast="flat")
+    actual = data["demand"].loc[result.costs.index]
+    assert actual.index[-1] == data.index[-11]
+    assert any("10 test rows lack 'flat'" in note for note in result.notes)
+    expected = read_fleet("fleet.toml").fleet.cost(40, actual).mean() / 2
+    assert result.table.at["Your forecast", "mean_cost"] == pytest.approx(expected)
+    assert result.table["mean_cost"].idxmin() == "Perfect foresight"
+    assert "% lower" in result.findings[0]
+
+
+def test_a_loss_is_reported_as_plainly_as_a_gain(example):
+    write_history()
+    result = run(forecast="oracle", target="regret")
+    assert result.table.at["Regret", "mean_saving_high"] < 0
+    assert "% higher" in result.findings[0]
+
+
+def test_too_little_history(example):
+    write_history(days=20)
+    with pytest.raises(ValueError, match=r"13 usable day.* 14 are needed"):
+        run()
+
+
+def test_a_fleet_that_cannot_cope_is_named_with_the_time(example):
+    write_history()
+    text = Path("fleet.toml").read_text().replace("inf", "0").replace("= 20", "= 1")
+    Path("fleet.toml").write_text(text)
+    with pytest.raises(ValueError, match=r"at 2025-01-\d\d .*unlimited"):
+        run()
+
+
+def test_the_report_is_self_contained_and_keeps_names_as_text(example):
+    hostile = "<script>alert(1)</script>$x^$"
+    write_history(name=hostile)
+    Path("fleet.toml").write_text(Path("fleet.toml").read_text().replace("Biogas", hostile))
+    write_report(run(hostile), "report.html")
+    page = Path("report.html").read_text("utf-8")
+    assert "<script" not in page
+    assert "&lt;script&gt;alert(1)" in page
+    assert page.count('src="') == page.count('src="data:image/png') == 3
+
+
+@pytest.mark.parametrize(
+    ("file", "zone", "recipe", "size"),
+    [
+        (
+            "entsoe_ch_load_2019.csv",
+            "Europe/Zurich",
+            Recipe(net_demand="Actual Total Load [MW] - BZN|CH"),
+            7000,
+        ),
+        ("neso_demanddata_2023.csv", "Europe/London", Recipe(net_demand="nd"), 25000),
+    ],
+)
+def test_operators_files(exports, example, file, zone, recipe, size):
+    Path("fleet.toml").write_text(
+        Path("fleet.toml").read_text().replace("capacity = 70", f"capacity = {2 * size}")
+    )
+    table = backtest(
+        exports / file, read_fleet("fleet.toml"), recipe, ReadOptions(timezone=zone)
+    ).table
+    assert table.at["Qua-E", "rmse"] < 0.12 * size
+    assert table.at["Proposed", "high_cost"] < table.at["Constant", "high_cost"]

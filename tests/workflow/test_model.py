@@ -1,0 +1,141 @@
+import csv
+import datetime as dt
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from vppbook.data import ReadOptions, Recipe
+from vppbook.workflow import Model, fit_model, predict_day, read_fleet
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+RECIPE = Recipe(load="load", renewables=["wind"], known=["wind_forecast"])
+BERLIN = ReadOptions(timezone="Europe/Berlin")
+
+
+@pytest.fixture
+def model(example):
+    return fit_model("data.csv", read_fleet("fleet.toml"), RECIPE, BERLIN)
+
+
+def edit(change):
+    data = pd.read_csv("data.csv", index_col="time")
+    change(data).to_csv("edited.csv")
+    return "edited.csv"
+
+
+def write_series(step, scale=1, name="demand", stamp="%F %R"):
+    times = pd.date_range("2025-03-01", "2025-03-29 23:59", freq=step, tz="Europe/London")
+    values = 60 + 20 * np.sin(times.hour / 4) + np.random.default_rng(0).normal(size=len(times))
+    pd.Series(values * scale, index=times.strftime(stamp), name=name).to_csv(
+        "series.csv", index_label="time"
+    )
+    return "series.csv"
+
+
+def test_a_saved_model_predicts_identically(model):
+    model.save("model.json")
+    loaded = Model.load("model.json")
+    assert loaded == model
+    assert predict_day(loaded, "data.csv").frame.equals(predict_day(model, "data.csv").frame)
+
+
+def test_version_1_opens_whole_and_predicts_as_it_always_did(tmp_path):
+    """The fixtures were written by release 0.1.0. Never regenerate them."""
+    model = Model.load(FIXTURES / "model_v1.json")
+    expected = pd.read_csv(FIXTURES / "model_v1_schedule.csv", index_col="time")
+    frame = predict_day(model, FIXTURES / "model_v1_data.csv").frame
+    assert list(frame) == list(expected)
+    assert_allclose(frame, expected, rtol=1e-10)
+    model.save(tmp_path / "again.json")
+    assert Model.load(tmp_path / "again.json") == model
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"format_version": 2, "novelty": 1}, "version 2 is newer.*upgrade"),
+        ({"format": "other"}, "not a model file"),
+        ({"intercept": "1"}, "intercept must be a number"),
+        ({"recipe": []}, "damaged"),
+        ({"reading": {"timezone": 5}}, "timezone"),
+        ({"coefficients": {"a": float("nan")}}, "coefficient 'a'"),
+    ],
+)
+def test_other_files_are_refused(tmp_path, change, message):
+    document = json.loads((FIXTURES / "model_v1.json").read_text("utf-8")) | change
+    (tmp_path / "m.json").write_text(json.dumps(document))
+    with pytest.raises(ValueError, match=message):
+        Model.load(tmp_path / "m.json")
+
+
+def test_a_day_of_25_hours_in_merit_order(model):
+    frame = predict_day(model, "data.csv").frame
+    assert len(frame) == 25
+    assert set(frame.index.date) == {dt.date(2025, 10, 26)}
+    assert_allclose(frame["Biogas"], np.minimum(frame["forecast"], 50))
+    assert_allclose(frame["Biogas"] + frame["Gas engine"], frame["forecast"])
+
+
+def test_a_day_of_23_hours_and_power_against_energy(example):
+    fleet, recipe = read_fleet("fleet.toml"), Recipe(net_demand="demand")
+    london = ReadOptions(timezone="Europe/London")
+    power = fit_model(write_series("15min"), fleet, recipe, london)
+    as_power = predict_day(power, "series.csv").frame
+    energy = fit_model(
+        write_series("15min", 0.25, "E [MWh]"), fleet, Recipe(net_demand="E [MWh]"), london
+    )
+    assert len(as_power) == 23 * 4
+    assert_allclose(predict_day(energy, "series.csv").frame, as_power / 4, rtol=1e-8, atol=1e-9)
+    assert energy.training["cvar_per_step"] == pytest.approx(power.training["cvar_per_step"])
+    hourly = fit_model(write_series("h"), fleet, recipe, london)
+    assert hourly.training["cvar_per_step"] == pytest.approx(
+        4 * power.training["cvar_per_step"], rel=0.02
+    )
+    with pytest.raises(ValueError, match="step is 60 minutes; the model's is 15"):
+        predict_day(power, "series.csv")
+
+
+@pytest.mark.parametrize(("gate", "last_seen"), [("12:00", "11:00"), ("09:30", "08:00")])
+def test_gate_closure(example, gate, last_seen):
+    model = fit_model(
+        "data.csv", read_fleet("fleet.toml"), replace(RECIPE, gate_closure=gate), BERLIN
+    )
+    day, stamp = dt.date(2025, 10, 1), f"2025-09-30 {last_seen}"
+    expected = predict_day(model, "data.csv", day=day).frame
+    later = edit(lambda data: data.assign(load=data["load"].mask(data.index > stamp, 0)))
+    assert predict_day(model, later, day=day).frame.equals(expected)
+    earlier = edit(lambda data: data.assign(load=data["load"].mask(data.index == stamp, 0)))
+    assert not predict_day(model, earlier, day=day).frame.equals(expected)
+
+
+def test_rows_left_out_are_counted(model):
+    assert model.training["rows"] == 4297 - 37 - 168
+    assert "left out 37 with no actual, 168 with missing lags" in model.training["notes"][0]
+
+
+def test_a_small_gap_is_filled_and_reported_but_missing_history_is_refused(model):
+    schedule = predict_day(model, edit(lambda data: data.drop("2025-10-19 08:00")))
+    assert "1 missing lag(s) of 'load'" in schedule.notes[0]
+    with pytest.raises(ValueError, match="too little recent history of 'load'"):
+        predict_day(model, edit(lambda data: data.tail(49)))
+    with pytest.raises(ValueError, match="'wind_forecast' has no value at 2025-10-26 23:00"):
+        predict_day(model, edit(lambda data: data.iloc[:-1]))
+
+
+def test_changing_offsets_need_a_zone(example):
+    times = pd.date_range("2025-03-10", "2025-04-10", freq="h", tz="Europe/Berlin")
+    pd.Series(50, index=times, name="demand").to_csv("offsets.csv", index_label="time")
+    with pytest.raises(ValueError, match="need --timezone"):
+        fit_model("offsets.csv", read_fleet("fleet.toml"), Recipe(net_demand="demand"))
+
+
+def test_names_stay_text_in_a_spreadsheet(model):
+    names = model.fleet.names | {"day_ahead": ("=1+1", ' @a,";b')}
+    predict_day(replace(model, fleet=replace(model.fleet, names=names)), "data.csv").save("s.csv")
+    header = next(csv.reader(Path("s.csv").read_text().splitlines()))
+    assert header == ["time", "forecast", "'=1+1", "' @a,\";b"]
