@@ -74,9 +74,8 @@ def predict(arguments: Namespace) -> None:
     schedule.save(arguments.out)
     _print_lines(schedule.notes)
     times = schedule.frame.index
-    print(
-        f"Wrote {arguments.out}: {len(times)} steps on {times[0]:%Y-%m-%d}, as {model.recipe.values}."
-    )
+    day = times[0].date()
+    print(f"Wrote {arguments.out}: {len(times)} steps on {day}, as {model.recipe.values}.")
 
 
 def _training(arguments: Namespace) -> dict[str, Any]:

@@ -33,7 +33,7 @@ class MeritOrder:
         rank = np.argsort(order)
 
         # Row k: what the others do while the k-th cheapest resource is the marginal one.
-        settled: Floats = np.where(rank < listed[:, None], highest, lowest)
+        settled = np.asarray(np.where(rank < listed[:, None], highest, lowest))
         settled[listed, order] = 0
         reachable = np.isfinite(settled).all(axis=1)
         unlimited_pairs = (highest == np.inf)[:, None] & (lowest == -np.inf)

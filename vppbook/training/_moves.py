@@ -16,7 +16,11 @@ _OPTIONS: dict[str, Any] = {
     "small_matrix_value": 1e-12,
 }
 # Thousands of tied rows, as with a constant target, would each cost the simplex method a pivot.
-_MANY_TIES = {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance": 1e-11}
+_MANY_TIES: dict[str, Any] = {
+    "solver": "ipx",
+    "run_crossover": "off",
+    "ipm_optimality_tolerance": 1e-11,
+}
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,33 @@
+format: jb-book
+root: book/intro
+parts:
+  - caption: The paper, step by step
+    numbered: 1
+    chapters:
+      - file: notebooks/01_accuracy
+      - file: notebooks/02_day_ahead
+      - file: notebooks/03_real_time
+      - file: notebooks/04_partitions
+      - file: notebooks/05_convexity
+      - file: notebooks/06_risk
+      - file: notebooks/07_training
+      - file: notebooks/08_fast_solver
+      - file: notebooks/09_case_study
+  - caption: Beyond the paper
+    numbered: 1
+    chapters:
+      - file: notebooks/10_does_it_hold
+      - file: notebooks/11_better_forecasts
+      - file: notebooks/12_transfer
+      - file: notebooks/13_own_data
+  - caption: Reference
+    chapters:
+      - file: notebooks/report
+      - file: book/paper_map
+      - file: book/notation
+      - file: book/rerun
+      - file: book/files
+      - file: book/api
+      - file: book/references
+      - file: book/cite
+      - file: book/status

@@ -1,0 +1,93 @@
+import re
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from tools.build_book import configuration
+from tools.chapters import ROOT, Chapter, all_chapters
+from tools.tolerance import agree
+
+
+def content(notebook):
+    return [(cell.cell_type, cell.source, cell.metadata.get("tags", [])) for cell in notebook.cells]
+
+
+def outputs(notebook):
+    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+
+@pytest.mark.parametrize("chapter", all_chapters(), ids=lambda chapter: chapter.name)
+def test_the_committed_notebook_is_its_source_executed(chapter):
+    committed = nbformat.read(chapter.committed, as_version=4)
+    assert content(committed) == content(chapter.read()), (
+        f"run: make refresh CHAPTERS={chapter.name}"
+    )
+    assert all(cell.execution_count for cell in committed.cells if cell.cell_type == "code")
+    assert not [out for out in outputs(committed) if out.get("name") == "stderr" or "ename" in out]
+
+
+def test_a_parameter_changes_the_result():
+    notebook = Chapter(ROOT / "notebooks/01_accuracy.py").execute(
+        {"dataset": "synthetic", "beta": 0.8}
+    )
+    text = " ".join(out.get("data", {}).get("text/markdown", "") for out in outputs(notebook))
+    assert "SYNTHETIC" in text
+    assert "At β = 0.8" in text
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "passes"),
+    [
+        pytest.param("(25, 70)", "(25, 70)", True, id="unchanged"),
+        pytest.param("(25, 70)", "(25.001, 70)", True, id="last digit"),
+        pytest.param("(25, 70)", "(26, 70)", False, id="changed price"),
+    ],
+)
+def test_the_output_check(tmp_path, old, new, passes):
+    source = (
+        "from vppbook import Fleet\nfrom vppbook.notebook import say\n"
+        "say('The cost is ${:.1f}'.format(Fleet([(25, 70)], [(55, 60)], []).cost(70, 80)))"
+    )
+    stored = nbformat.v4.new_output("display_data", {"text/markdown": r"The cost is \$2300.0"})
+    cell = nbformat.v4.new_code_cell(source.replace(old, new), outputs=[stored], execution_count=1)
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), tmp_path / "a.ipynb")
+    (tmp_path / "a.py").write_text("# %%\n")
+    shutil.copy(ROOT / "notebooks/conftest.py", tmp_path)
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", tmp_path]
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert ("1 passed" if passes else "Cell outputs differ") in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("fresh", "expected"),
+    [
+        ("a 2.0 of 7", True),
+        ("a 1.8 of 7", True),
+        ("a 2.1 of 7", False),
+        ("a 1.9 of 8", False),
+        ("b 1.9 of 7", False),
+    ],
+)
+def test_only_the_last_decimal_is_forgiven(fresh, expected):
+    assert agree(fresh, "a 1.9 of 7") is expected
+
+
+def test_the_map_covers_the_paper():
+    mapped = " ".join(
+        re.findall(r"^\|(.*?)\|", (ROOT / "book/paper_map.md").read_text("utf-8"), re.M)
+    )
+    items = [f"({number})" for number in range(1, 28)] + [
+        f"Figure {n}" for n in (1, "2a", "2b", 3, 4)
+    ]
+    items += ["Table I,", "Table II", "Definition 1", "Theorem 1", "Proposition 1", "Proposition 2"]
+    assert [item for item in items if item not in mapped] == []
+
+
+def test_buttons_need_the_repositorys_address():
+    assert not any(configuration({}, {})["launch_buttons"].values())
+    known = configuration({"VPPBOOK_REPOSITORY": "https://example.org/a/b.git"}, {})
+    assert known["repository"]["url"] == "https://example.org/a/b"
+    assert known["launch_buttons"]["colab_url"]

@@ -1,0 +1,30 @@
+"""`make refresh`: execute chapters and rewrite their committed outputs."""
+
+import argparse
+from time import perf_counter
+
+import nbformat
+
+from tools.chapters import all_chapters
+from vppbook._files import write_atomically
+
+
+def main() -> None:
+    chapters = {chapter.name: chapter for chapter in all_chapters()}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help="such as 06_risk; by default, all")
+    names = parser.parse_args().names or list(chapters)
+    for name in names:
+        if name not in chapters:
+            parser.error(f"no chapter is called {name}; choose from {', '.join(chapters)}")
+        if lacking := chapters[name].missing_data():
+            parser.error(f"{name} needs {lacking}; synthetic results are never committed for it")
+    for name in names:
+        start = perf_counter()
+        notebook = chapters[name].execute()
+        write_atomically({chapters[name].committed: nbformat.writes(notebook) + "\n"})
+        print(f"{name}: {perf_counter() - start:.0f} s", flush=True)
+
+
+if __name__ == "__main__":
+    main()
