@@ -2,7 +2,7 @@ title: vppbook
 author: the vppbook contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, "**.ipynb_checkpoints", "notebooks/*.py"]
+exclude_patterns: [".*", _build, "**.ipynb_checkpoints", "notebooks/*.py"]
 bibtex_bibfiles: [book/references.bib]
 
 # `make book` executes the notebooks with papermill before Jupyter Book sees them.
@@ -24,10 +24,26 @@ html:
   extra_footer: An independent companion to arXiv:2406.10434. It is not the work of the paper's authors.
 
 sphinx:
-  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
   config:
+    # The whole list, because Jupyter Book's own includes one that loads a script from a CDN.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx-mathjax-offline
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinx_copybutton
+      - sphinx_external_toc
+      - sphinx_multitoc_numbering
+      - sphinxcontrib.bibtex
+    autodoc_default_options:
+      exclude-members: set_fit_request, set_score_request
     autodoc_member_order: bysource
     autodoc_typehints: none
+    html_context:
+      default_mode: auto
     html_static_path: [book/_static]
     html_css_files: [book.css]
     myst_heading_anchors: 3

@@ -68,10 +68,10 @@ for first, second in product(
         edgecolor="#444444",
         shade=False,
     )
-surface.set(xlabel="Forecast (kW)", ylabel="Deviation (kW)", zlabel="Cost ($1000)")
+surface.set(xlabel="Forecast (kW)", ylabel="Deviation (kW)", title="Cost ($1000)")
 surface.set(xticks=[0, 70, 140], yticks=[-120, 0, 120])
 surface.view_init(20, -25)
-surface.set_box_aspect(None, zoom=0.85)
+surface.set_box_aspect(None, zoom=0.95)
 
 grid = np.linspace(0, 140, 141)
 lines = cost_pieces(fleet).to_numpy() @ np.array([grid, np.full(141, 75), np.ones(141)])

@@ -284,4 +284,4 @@ print(f"{ties} ties among {len(y)} hours")
 for name, theta in (("step 1", estimate[:9]), ("least squares", np.linalg.lstsq(S, y)[0])):
     excess = cvar(fleet.cost(np.clip(S @ theta, 0, fleet.capacity), y), beta) - bound
     assert excess > 0
-    print(f"{name}: ${excess:.2f} above the optimum")
+    print(f"{name}: ${excess:.3f} above the optimum")

@@ -139,12 +139,13 @@ else:
         f"{row.ours:.{2 if row.method.startswith('Reduction') else 1}f} ({row.paper:g})"
         for row in compared.itertuples()
     ]
-    for number, title in (("I", "at β = 0.5"), ("II", "the average high cost")):
+    for number, title in (
+        ("I", "RMSE in kW and costs in $, at β = 0.5"),
+        ("II", "the average high cost in $"),
+    ):
         rows = compared[compared["table"] == number]
         grid = rows.pivot(index="quantity", columns="method", values="both")
-        say(
-            f"**Table {number}**, {title}. The printed values are in brackets; RMSE is in kW, and costs in $."
-        )
+        say(f"**Table {number}**: {title}. The printed values are in brackets.")
         table(grid.loc[rows["quantity"].unique(), rows["method"].unique()].rename_axis(None))
 
 # %% tags=["remove-cell"]
@@ -268,6 +269,8 @@ say(f"The best model in each column was trained at {', '.join(map(str, crossed.i
 # what the prices suggest.
 
 # %% tags=["solution", "hide-cell"]
-# Val-N balances 55 - price against price - 18, so it should fall short in 7/37 to 12/37 of the hours.
+# Val-N weighs 55 - price against price - 18, so in training it falls short in roughly 7/37 to 12/37
+# of the hours. The test days have higher demand, which pushes the share up.
+assert data.is_synthetic or split.y_test.mean() > split.y_train.mean()
 short = 100 * schedules.lt(split.y_test, axis=0).mean()
 table(short.to_frame("hours with a deficit (%)").rename_axis("method"))

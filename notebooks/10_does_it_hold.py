@@ -166,8 +166,8 @@ if as_written:
     assert high["Proposed"] < high["Constant"] < high[["Residual", "Quantile", "Val-N"]].min()
 
 # %% [markdown]
-# This is the most sobering result in the book. The proposed method does beat both two-step recipes. But
-# on this metric, its features are worth so little that the interval barely separates them from nothing.
+# This is the most sobering result in the book. The proposed method does beat the residual and quantile
+# recipes. But on this metric its features are worth so little that their interval reaches down to zero.
 # The gain in the paper comes mainly from choosing the right *level*. The fault lies with the features
 # and not with the LP, as the [next chapter](11_better_forecasts.ipynb) shows.
 #
@@ -210,14 +210,14 @@ for (factor, change), marker, dashes in zip(changes.items(), "^os", (":", "-", "
         color=colour("Proposed"),
         label=label,
     )
-    for level in (0.5, 0.7, 0.95):
+    for level in (0.8, 0.95):
         point = change.loc[level, ["mean_cost", "high_cost"]]
         axes.annotate(level, point, xytext=(4, 5), textcoords="offset points", fontsize=9)
 axes.legend(frameon=False)
 axes.set(xlabel="Change in mean cost against Val-N (%)", ylabel="Change in the dearest tenth (%)")
 show(
     figure,
-    "The frontier on the test days, from β = 0 at the origin to 0.95. Some levels are labelled.",
+    "The frontier on the test days, from β = 0 at the origin to 0.95 in steps of 0.05.",
     alt="Three curves fall steeply from the origin and then level off. A wider spread gives a deeper curve.",
 )
 mild, strong = changes[1].loc[0.5], changes[1].loc[0.95]
@@ -259,7 +259,8 @@ left.plot(
 left.plot(
     split.y_train[in_tail], fitted[in_tail], ".", ms=1.5, color=colour("Proposed"), label="the tail"
 )
-left.legend(frameon=False, markerscale=6, loc="upper left")
+left.legend(frameon=False, markerscale=6, loc="lower right")
+left.margins(y=0.15)
 left.set(xlabel="Net demand (kW)", ylabel="Forecast (kW)")
 for method, forecasts, dashes in (("Proposed", on_cost, "-"), ("Regret", on_regret, "--")):
     right.plot(forecasts.std(), dashes, color=colour(method), label=method)

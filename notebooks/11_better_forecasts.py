@@ -112,7 +112,7 @@ if as_written:
 
 # %% [markdown]
 # Two things here were not expected. The power curve lowers the mean cost, but does nothing for the high
-# cost: the tail is made of calm hours, in which what matters is demand. The large steps come from the
+# cost, probably because the tail is made of calm hours, in which demand matters more. The large steps come from the
 # calendar and from lagging demand on its own. And the trees add almost nothing to a well-made linear
 # model. We keep the winner all the same, because that was the rule.
 #
@@ -218,11 +218,9 @@ say(
 if as_written:
     assert best <= 2075
     assert all((margin["low"].iloc[:3] > 0).all() for margin in margins.values())
-    assert all(
-        margin["reduction"].iloc[0] > margin["reduction"].iloc[1] for margin in margins.values()
-    )
+    assert abs(margins[0.7]["reduction"].iloc[0] - margins[0.7]["reduction"].iloc[1]) < 0.2
     assert all(0 < margin["reduction"].iloc[3] < 0.5 for margin in margins.values())
-    assert high.at["Val-N + features", 0.5] < high.at["Proposed", 0.5]
+    assert (high.loc["Val-N + features", :0.5] < high.loc["Proposed", :0.5]).all()
 
 # %% tags=["remove-cell"]
 glue("best", f"{best:.0f}", display=False)
@@ -234,9 +232,9 @@ glue("objective_gain", f"{margins[0.5]['reduction'].iloc[1]:.1f}", display=False
 # The LP beats the paper's Sto-OPT at all three levels, with less information about the future. Sto-OPT
 # is not really an ideal: it is one more estimator, and given the same features it nearly catches up.
 #
-# The features matter more than the objective. At $\beta = 0.5$, even the risk-neutral Val-N on the new
-# features beats the paper's risk-aware model. Yet the objective still earns its place. With equal
-# features it keeps a gain whose interval excludes zero at every level.
+# At $\beta$ = 0.3 and 0.5, the features matter more than the objective: even the risk-neutral Val-N on
+# the new features beats the paper's risk-aware model. At 0.7 the two are worth the same. So the objective
+# still earns its place. With equal features, it keeps a gain whose interval excludes zero at every level.
 
 # %% tags=["hide-input"]
 show(

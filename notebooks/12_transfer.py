@@ -72,7 +72,7 @@ axes.stairs(
 )
 axes.axhline(fleet.up[0][0], color="#882255", ls="--", label="first up price")
 axes.axhline(fleet.down[0][0], color="#44AA99", ls=":", label="first down price")
-axes.legend(frameon=False, loc="upper left")
+axes.legend(loc="upper left", framealpha=1)
 axes.set(xlabel="Schedule (MW)", ylabel="Price ($/MWh)", xlim=(0, fleet.capacity))
 show(
     figure,
@@ -137,8 +137,8 @@ if as_written:
 # quantile regression comes within half a per cent of Val-N.
 #
 # Two results of the case study reverse. A constant is hopeless, because load varies a great deal and is
-# known. And Sto-OPT falls behind the linear models: it can only offer net demands that it has seen, and
-# the load of a new season lies outside them.
+# known. And Sto-OPT falls behind the linear models, partly because it can only offer net demands that it
+# has seen, and the load of a new season lies outside them.
 #
 # Perfect foresight has a small RMSE rather than none. In a few peak hours, our assumed real-time power is
 # cheaper than the last generators, so the best schedule falls short on purpose.
@@ -180,9 +180,11 @@ say(
 if as_written:
     assert (by_level["reduction in high cost (%)"]["low"] < 0).all()
     assert explained > 0.9
+    dearest = costs["Val-N"].nlargest(len(costs) // 10).index
+    assert dearest.month.isin([6, 7, 8, 9]).mean() > 0.9
 
 # %% [markdown]
-# The dear hours are summer afternoons, and they are dear whatever we schedule. Training on their CVaR
+# The dearest hours are those of high summer load, and they are dear whatever we schedule. Training on their CVaR
 # amounts to ignoring the other hours, which raises the cost of those and does little for the tail.
 #
 # ## It takes dear deficits to make risk aversion pay

@@ -138,7 +138,7 @@ axes.bar(
     hours, schedule["Gas engine"], bottom=schedule["Biogas"], color="#777777", label="Gas engine"
 )
 axes.plot(hours, schedule["forecast"], "o", color=colour("Proposed"), label="Forecast")
-axes.set_xticks(hours[::2], [stamp[11:13] for stamp in schedule.index[::2]])
+axes.set_xticks(hours, [int(stamp[11:13]) for stamp in schedule.index], fontsize=9)
 axes.set(xlabel="Hour, by the local clock", ylabel="Power (MW)")
 figure.legend(loc="outside upper center", ncols=3, frameon=False)
 show(

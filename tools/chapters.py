@@ -115,4 +115,8 @@ def _for_readers(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
             }
         elif {"hide-input", "remove-input", "remove-cell"} & set(tags):
             cell.metadata["jupyter"] = {"source_hidden": True}
+        for output in cell.get("outputs", []):
+            # MyST-NB takes a figure's alt text from its cell, not from the output.
+            if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
+                cell.metadata.setdefault("mystnb", {})["image"] = {"alt": alt}
     return nbformat.from_dict(notebook)

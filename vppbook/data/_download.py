@@ -1,10 +1,13 @@
 """Finding a published file: in VPPBOOK_DATA, then in the cache, then by download."""
 
 import os
+import warnings
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-import pooch
+# In a notebook, importing pooch warns about progress-bar widgets, which we do not use.
+with warnings.catch_warnings(action="ignore"):
+    import pooch
 
 _TIMEOUT_SECONDS = 5
 
