@@ -65,6 +65,7 @@ def test_inspect_as_json(example, capsys):
     [
         ("inspect absent.csv", "no such file"),
         ("inspect data.csv", "--timezone"),
+        ("inspect data.csv --where a=1 --where a=2", "one value for each column"),
         (f"{FIT} --known rain", "no column 'rain'"),
         (f"{FIT} --known LOAD", "named twice"),
         (f"{FIT} --net-demand wind", "either"),

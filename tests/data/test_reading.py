@@ -66,10 +66,22 @@ LAYOUTS = {
     "intervals": export(row=lambda t, v: f"{t:%d.%m.%Y %H:%M} - {t + HOUR:%d.%m.%Y %H:%M},{v}"),
     "tight intervals": export("day,slot,load", lambda t, v: f"{t:%F},{t:%R}-{t + HOUR:%R},{v}"),
     "end before start": export("end,start,load", lambda t, v: f"{t + HOUR},{t},{v}"),
-    "date and time": export("date,to,load", lambda t, v: f"{t:%d-%b-%y},{t:%R},{v}"),
+    "date and time": export("date,clock,load", lambda t, v: f"{t:%d-%b-%y},{t:%R},{v}"),
     "hours from 1": export("Date,Hour,load", lambda t, v: f"{t:%F},{t.hour + 1},{v}"),
     "hours from 0": export("Date,Hour,load", lambda t, v: f"{t:%F},{t.hour},{v}"),
     "24:00": export(row=lambda t, v: f"{t:%F} {t.hour + 1:02}:00,{v}"),
+    "00:00 closes its own date": export("date,time,load", lambda t, v: f"{t:%F},{t + HOUR:%R},{v}"),
+    "00:00 opens the next date": export("date,End Time,load", lambda t, v: f"{t + HOUR:%F,%R},{v}"),
+    "hours ending 1 to 0": export("date,Hour Ending,load", lambda t, v: f"{t + HOUR:%F,%H},{v}"),
+    "ends at :59": export("ENDTIME,load", lambda t, v: f"{t:%F %H}:59,{v}"),
+    "a publication time": export("PublishTime,StartTime,load", lambda t, v: f"{t + HOUR},{t},{v}"),
+    "bars inside values": export("time,area,load", lambda t, v: f"{t},BZN|CH,{v}"),
+    "hour ranges": export("date;Hours;load", lambda t, v: f"{t:%F;%H}\xa0-\xa0{t + HOUR:%H};{v}"),
+    "hours as hhmm": export("date,time,load", lambda t, v: f"{t:%F},{t.hour + 1}00,{v}"),
+    "fractions of a day": export("date,time,load", lambda t, v: f"{t:%F},{t.hour / 24},{v}"),
+    "the date once a day": export(
+        "date,hour,load", lambda t, v: f"{'' if t.hour else t.date()},{t.hour},{v}"
+    ),
     "hour ending by name": export("Interval Ending,load", lambda t, v: f"{t + HOUR},{v}"),
     "year, month, day": export(
         "Year,Month,Day,Period,load", lambda t, v: f"{t:%Y,%m,%d},{t.hour + 1},{v}"
@@ -131,6 +143,17 @@ CLOCK_CHANGES = {
     ),
     "true end readings": ("end,load", lambda t, v: f"{t + HOUR:%F %R},{v}", "h"),
     "clock hours": ("date,hour,load", lambda t, v: f"{t:%F},{t.hour + 1},{v}", "h"),
+    "hour and interval": (
+        "date,hour,interval,load",
+        lambda t, v: f"{t:%F},{t.hour + 1},{t.minute // 15 + 1},{v}",
+        "15min",
+    ),
+    "UTC in a joined name": ("DATEUTC,load", lambda t, v: f"{t.tz_convert('UTC'):%F %R},{v}", "h"),
+    "UTC in a column": (
+        "time,Time Zone,load",
+        lambda t, v: f"{t.tz_convert('UTC'):%F %R},UTC,{v}",
+        "h",
+    ),
     "counted periods": ("date,period,load", lambda t, v: f"{t:%F},{periods(t)},{v}", "30min"),
 }
 
@@ -239,6 +262,8 @@ def test_a_doubt_names_the_option_that_settles_it(read, name):
         (export().replace("1020.5", "inf"), {}, "line 4.*not a number"),
         (export().replace("1020.5", "1e999"), {}, "line 4.*too large"),
         (export(), {"timezone": "Mars/Olympus"}, "--timezone 'Mars/Olympus' is unknown"),
+        (export(), {"timezone": "berlin"}, "did you mean Europe/Berlin"),
+        (export(), {"step": 15}, "--step 15 does not fit"),
         (export(), {"encoding": "klingon"}, "--encoding"),
         (export(), {"decimal": ","}, "does not fit --decimal ,"),
         (AREAS, {"where": {"area": "south"}}, "no row has area=south"),
@@ -254,6 +279,13 @@ def test_a_doubt_names_the_option_that_settles_it(read, name):
 def test_mistakes_are_named(read, content, options, message):
     with pytest.raises(ValueError, match=rf"export\.csv: .*{message}"):
         read(content, **options)
+
+
+def test_suspicious_times_are_noted(read):
+    assert read(export()).notes == ()
+    assert "--stamps end" in read(export(times=TIMES + HOUR)).notes[0]
+    labelled = export(row=lambda t, v: f"{t} EST,{v}")
+    assert "labelled EST" in read(labelled, timezone="America/New_York").notes[0]
 
 
 def workbook(path, sheets):

@@ -9,12 +9,18 @@ from vppbook.workflow import read_fleet
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "fleet_v1.toml"
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_version_1_opens_whole(tmp_path, encoding):
     (tmp_path / "f.toml").write_text(VERSION_1.read_text("utf-8"), encoding)
     named = read_fleet(tmp_path / "f.toml")
     assert named.fleet == Fleet([(25, 50), (32, 70)], [(90, np.inf)], [(18, 25), (-5.5, np.inf)])
     assert named.names == {"day_ahead": ("Süd", "Gas"), "up": ("Grid",), "down": ("Heat", "Spill")}
+
+
+def test_a_code_page_is_not_guessed(tmp_path):
+    (tmp_path / "f.toml").write_text(VERSION_1.read_text("utf-8"), "cp1252")
+    with pytest.raises(ValueError, match="save it as UTF-8"):
+        read_fleet(tmp_path / "f.toml")
 
 
 @pytest.mark.parametrize(

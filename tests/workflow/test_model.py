@@ -139,3 +139,32 @@ def test_names_stay_text_in_a_spreadsheet(model):
     predict_day(replace(model, fleet=replace(model.fleet, names=names)), "data.csv").save("s.csv")
     header = next(csv.reader(Path("s.csv").read_text().splitlines()))
     assert header == ["time", "forecast", "'=1+1", "' @a,\";b"]
+
+
+@pytest.mark.parametrize(
+    ("header", "unit", "values"),
+    [
+        ("ConsumptionMWh", "", "energy"),
+        ("use", " kWh", "energy"),
+        ("use,units", ",kWh", "energy"),
+        ("Load (MWh/h)", "", "power"),
+        ("Whole load", "", "power"),
+    ],
+)
+def test_energy_is_told_from_the_unit(example, header, unit, values):
+    times = pd.date_range("2025-01-01", "2025-01-16", freq="30min")
+    Path("a.csv").write_text("\n".join([f"time,{header}", *(f"{time},20{unit}" for time in times)]))
+    recipe = Recipe(net_demand=header.partition(",")[0])
+    assert fit_model("a.csv", read_fleet("fleet.toml"), recipe).recipe.values == values
+
+
+def test_the_model_remembers_the_date_order(example):
+    path = write_series("h", stamp="%d/%m/%Y %R")
+    model = fit_model(path, read_fleet("fleet.toml"), Recipe(net_demand="demand"))
+    Path(path).write_text("\n".join(Path(path).read_text().splitlines()[: 1 + 10 * 24]))
+    assert predict_day(model, path).frame.index[0] == pd.Timestamp("2025-03-11")
+
+
+def test_another_unit_is_noticed(model):
+    assert predict_day(model, "data.csv").notes == ()
+    assert "check the unit" in predict_day(model, edit(lambda data: data / 1000)).notes[0]

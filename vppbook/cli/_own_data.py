@@ -95,12 +95,16 @@ def _training(arguments: Namespace) -> dict[str, Any]:
 def _reading(arguments: Namespace, defaults: ReadOptions) -> ReadOptions:
     flags = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
     flags["where"] = flags["where"] and dict(flags["where"])
+    if flags["where"] and len(flags["where"]) < len(arguments.where):
+        raise ValueError("--where takes one value for each column")
     return replace(defaults, **{name: value for name, value in flags.items() if value is not None})
 
 
 def _protect_inputs(output: Path, *inputs: Path) -> None:
     if output.is_dir():
         raise ValueError(f"--out {output} is a folder; name a file")
+    if output.suffix.lower() in (".xlsx", ".xls", ".parquet", ".pdf"):
+        raise ValueError(f"--out {output}: vppbook does not write {output.suffix} files")
     if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
         raise ValueError(f"--out {output} would overwrite an input")
 

@@ -20,6 +20,15 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message}\nSee '{self.prog} --help'.\n")
 
 
+class _Once(argparse.Action):
+    """Refuses a repeated flag, of which argparse would silently keep the last."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, flag: str | None = None) -> None:
+        if getattr(namespace, self.dest) is not None:
+            parser.error(f"{flag} takes one column; add several up in the file first")
+        setattr(namespace, self.dest, value)
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="vppbook",
@@ -80,14 +89,17 @@ def build_parser() -> argparse.ArgumentParser:
     _add_reading(sub, "The options given to 'fit' apply again, unless you override them.")
     sub.add_argument("--model", type=Path, required=True, metavar="JSON", help="written by 'fit'")
     sub.add_argument(
-        "--day", type=date, metavar="YYYY-MM-DD", help="default: the day after the last actual"
+        "--day", type=_day, metavar="YYYY-MM-DD", help="default: the day after the last actual"
     )
     _add_output(sub, "schedule.csv")
     return parser
 
 
-def date(text: str) -> dt.date:
-    return dt.date.fromisoformat(text)
+def _day(text: str) -> dt.date:
+    try:
+        return dt.date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a date as YYYY-MM-DD, got {text!r}") from None
 
 
 def _condition(text: str) -> tuple[str, str]:
@@ -107,8 +119,13 @@ def _add_training(parser: Any) -> None:
     add = parser.add_argument_group("the fleet, the columns and the risk").add_argument
     several = {"action": "append", "default": [], "metavar": "COLUMN"}
     add("--fleet", type=Path, required=True, metavar="TOML", help="see 'vppbook example'")
-    add("--net-demand", metavar="COLUMN", help="net demand; or else give --load")
-    add("--load", metavar="COLUMN", help="load, from which --renewables are subtracted")
+    add("--net-demand", action=_Once, metavar="COLUMN", help="net demand; or else give --load")
+    add(
+        "--load",
+        action=_Once,
+        metavar="COLUMN",
+        help="load, from which --renewables are subtracted",
+    )
     add("--renewables", **several, help="renewable output; repeat for more")
     add("--known", **several, help="known a day ahead, like a weather forecast; repeat for more")
     add(
@@ -148,7 +165,7 @@ def _add_reading(
         type=_condition,
         action="append",
         metavar="COLUMN=VALUE",
-        help="keep only these rows; repeat for more",
+        help="keep only these rows; repeat for other columns",
     )
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--missing", action="append", metavar="WORD", help="stands for no value; repeat for more")

@@ -3,12 +3,14 @@
 A stamp marks the start of its interval, and the value is known once that interval has ended.
 """
 
+import datetime as dt
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 DAY = pd.Timedelta(days=1)
+MINUTE = pd.Timedelta(minutes=1)
 
 
 @dataclass(frozen=True)
@@ -20,11 +22,11 @@ class Gate:
 
     def last_known(self, times: pd.DatetimeIndex) -> pd.DatetimeIndex:
         """The latest stamp whose value is known when each of `times` is scheduled."""
-        return on_clock_of(times, local_days(times) - DAY + self.closure) - self.step
+        return on_clock(local_days(times) - DAY + self.closure, times.tz) - self.step
 
     def days_before(self, series: pd.Series, times: pd.DatetimeIndex, days: int) -> pd.Series:
         """The value at the same clock time some days earlier; NaN if missing or not yet known."""
-        source = on_clock_of(times, times.tz_localize(None) - days * DAY)
+        source = on_clock(times.tz_localize(None) - days * DAY, times.tz)
         values = pd.Series(series.reindex(source).to_numpy(), index=times)
         return values.where(source <= self.last_known(times))
 
@@ -53,10 +55,10 @@ def local_days(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
     return times.tz_localize(None).normalize()
 
 
-def on_clock_of(times: pd.DatetimeIndex, wall: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    """Place clock readings in the zone of `times`; a repeated hour means its first pass."""
+def on_clock(wall: pd.DatetimeIndex, zone: dt.tzinfo | None) -> pd.DatetimeIndex:
+    """Place clock readings in a zone; a repeated hour means its first pass."""
     first_pass = np.ones(len(wall), dtype=bool)
-    return wall.tz_localize(times.tz, ambiguous=first_pass, nonexistent="shift_forward")
+    return wall.tz_localize(zone, ambiguous=first_pass, nonexistent="shift_forward")
 
 
 def calendar_terms(times: pd.DatetimeIndex) -> pd.DataFrame:

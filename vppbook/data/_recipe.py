@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from vppbook._checks import as_names, check_choice
-from vppbook.data._lags import Gate, calendar_terms
-from vppbook.data._reading.layout import name_key
+from vppbook.data._lags import MINUTE, Gate, calendar_terms
+from vppbook.data._reading.names import name_key
 from vppbook.data._reading.table import Table
 
 _HOUR = pd.Timedelta(hours=1)
+_ENERGY_UNIT = r"(?:[kMGT]Wh|(?i:(?<![a-z])[kmgt]?wh))(?![a-z]|\s*/\s*h)"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +62,7 @@ def values_of(recipe: Recipe, table: Table) -> str:
     if recipe.values:
         return recipe.values
     labels = [f"{name} {table.units.get(name, '')}" for name in actual_columns(recipe)]
-    energy = [bool(re.search(r"(?i)(?<![a-z])[kmgt]?wh(?![a-z])", label)) for label in labels]
+    energy = [bool(re.search(_ENERGY_UNIT, label)) for label in labels]
     if len(set(energy)) > 1 and table.step != _HOUR:
         raise ValueError("some columns look like energy and others like power; set --values")
     return "energy" if energy[0] else "power"
@@ -72,7 +73,9 @@ def power_per_value(recipe: Recipe, table: Table) -> float:
 
 
 def gate_of(recipe: Recipe, table: Table) -> Gate:
-    minutes = table.step / pd.Timedelta(minutes=1)
+    minutes = table.step / MINUTE
+    if minutes == 1440:
+        raise ValueError("the file has one row a day; it needs a row for each hour or shorter step")
     if not 5 <= minutes <= 60 or 1440 % minutes:
         raise ValueError(
             f"the step must be 5 to 60 minutes and divide a day, but it is {minutes:g}"

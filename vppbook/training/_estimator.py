@@ -22,6 +22,9 @@ from vppbook.training._standardise import standardise
 class FeasibilityWarning(UserWarning):
     """The optimum of LP (25) breaks capacity limits, which that LP does not enforce."""
 
+    rows: int = 0
+    """How many training rows break them."""
+
 
 class CostRegressor(RegressorMixin, BaseEstimator):
     """What the regressors that aim at cost, not accuracy, have in common."""
@@ -175,7 +178,7 @@ def _check_bounded(fleet: Fleet) -> None:
         raise ValueError(
             f"fleet makes LP (25) unbounded: the highest day-ahead price, {day_ahead.slopes[-1]:g},"
             f" is below the lowest real-time price, {real_time.slopes[0]:g}, so scheduling more "
-            "always pays; add a down resource with a lower utility"
+            "always pays; add a down resource with a lower price"
         )
     if day_ahead.slopes[0] > real_time.slopes[-1]:
         raise ValueError(
@@ -193,10 +196,10 @@ def _warn_if_infeasible(fleet: Fleet, forecast: Floats, actual: Floats, weights:
         lowest, highest = order.curve.edges[[0, -1]]
         beyond |= (quantity < lowest - slack) | (quantity > highest + slack)
     if count := np.count_nonzero(beyond & (weights > 0)):
-        warnings.warn(
+        warning = FeasibilityWarning(
             f"on {count} of {len(actual)} training rows the optimum of LP (25) has a schedule or a "
             "deviation beyond the fleet's capacity. objective_ prices those rows as if the last "
-            "resource were unlimited, and predict clips to the day-ahead range",
-            FeasibilityWarning,
-            stacklevel=3,
+            "resource were unlimited, and predict clips to the day-ahead range"
         )
+        warning.rows = int(count)
+        warnings.warn(warning, stacklevel=3)

@@ -10,7 +10,7 @@ from vppbook._checks import check_beta, check_choice
 from vppbook._files import PathLike
 from vppbook.data import ReadOptions, Recipe, read_table
 from vppbook.data._lags import local_days
-from vppbook.data._reading.layout import name_key
+from vppbook.data._reading.names import name_key
 from vppbook.data._recipe import actual_columns, gate_of, power_per_value
 from vppbook.study import hourly_costs, reductions, score, walk_forward
 from vppbook.study._intervals import as_text

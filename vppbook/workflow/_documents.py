@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from vppbook._files import PathLike
-from vppbook.data._reading.text import decode
+from vppbook.data._reading.text import marked_encoding
 
 _MAX_BYTES = 5_000_000
 T = TypeVar("T")
@@ -20,7 +20,14 @@ def read_document(path: PathLike, parse: Callable[[str], T]) -> T:
             raise ValueError("there is no such file")
         if path.stat().st_size > _MAX_BYTES:
             raise ValueError(f"too large: the limit is {_MAX_BYTES / 1e6:.0f} MB")
-        return parse(decode(path.read_bytes(), None)[0])
+        content = path.read_bytes()
+        # Guessing a code page from a few names would garble them without a word.
+        text = content.decode(marked_encoding(content) or "utf-8").lstrip("\ufeff")
+        return parse(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except UnicodeDecodeError as error:
+        raise ValueError(
+            f"{path.name}: save it as UTF-8; byte {error.start} is not valid"
+        ) from None
     except (ValueError, OverflowError) as error:
         raise ValueError(f"{path.name}: {error}") from None
     except RecursionError:

@@ -24,19 +24,25 @@ def fit_model(
     target: str = "cost",
 ) -> Model:
     """Train `CVaRForecaster` on every usable row of a file. It needs two weeks of rows."""
-    options = options or ReadOptions()
     table = read_table(path, options, columns=recipe.columns)
     history = usable_history(table, recipe, fleet.fleet, least_days=7)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", FeasibilityWarning)
-        forecaster = CVaRForecaster(fleet=fleet.fleet, beta=beta, target=target)
+    forecaster = CVaRForecaster(fleet=fleet.fleet, beta=beta, target=target)
+    with warnings.catch_warnings(
+        record=True, action="always", category=FeasibilityWarning
+    ) as caught:
         forecaster.fit(history.X, history.y)
+    notes = history.notes + [
+        f"On {warning.message.rows:,} training rows the fit asks more of the fleet than it can do, "
+        "so the training CVaR is optimistic. Schedules are clipped to the generators' range."
+        for warning in caught or ()
+        if isinstance(warning.message, FeasibilityWarning)
+    ]
 
     times, hours = history.y.index, table.step / pd.Timedelta(hours=1)
     return Model(
         fleet=fleet,
         recipe=replace(recipe, values=values_of(recipe, table)),
-        reading=replace(options, timezone=str(times.tz) if times.tz else None),
+        reading=table.options,
         step_minutes=round(60 * hours),
         beta=float(beta),
         target=target,
@@ -48,6 +54,7 @@ def fit_model(
             "end": times[-1].isoformat(),
             "cvar_per_step": forecaster.objective_ * hours,
             "gap_per_step": forecaster.gap_ * hours,
-            "notes": [*history.notes, *(f"Warning: {warning.message}." for warning in caught)],
+            "mean_magnitude": float(history.y.abs().mean()),
+            "notes": notes,
         },
     )

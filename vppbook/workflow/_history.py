@@ -1,11 +1,12 @@
 """The rows of a user's file that can be trained on, and an account of the others."""
 
+import datetime as dt
 from dataclasses import dataclass
 
 import pandas as pd
 
 from vppbook.data import Recipe, Table
-from vppbook.data._lags import local_days
+from vppbook.data._lags import MINUTE, local_days
 from vppbook.data._recipe import features, net_demand, values_of
 from vppbook.operation import Fleet
 
@@ -44,9 +45,18 @@ def usable_history(table: Table, recipe: Recipe, fleet: Fleet, least_days: int) 
         )
 
     notes = [*table.notes, account]
-    minutes = table.step / pd.Timedelta(minutes=1)
+    minutes = table.step / MINUTE
     if minutes != 60:
-        notes.append(f"Values are read as {values_of(recipe, table)}, at {minutes:g}-minute steps.")
+        notes.append(
+            f"Values are read as {values_of(recipe, table)}, at {minutes:g}-minute steps; "
+            "--values changes that."
+        )
+    if isinstance(y.index.tz, dt.timezone):
+        notes.append(
+            f"Days and gate closure follow {y.index.tz} all year; --timezone changes that."
+        )
+    if (share := (y < 0).mean()) > 0.01:
+        notes.append(f"Net demand is negative in {share:.0%} of the rows; schedules stop at zero.")
     if (share := (y > fleet.capacity).mean()) > 0.05:
         notes.append(
             f"Net demand exceeds the day-ahead capacity in {share:.0%} of the rows; check that the "

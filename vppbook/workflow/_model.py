@@ -74,7 +74,12 @@ def _parse(text: str) -> Model:
                 name: _finite(value, f"coefficient {name!r}")
                 for name, value in document["coefficients"].items()
             },
-            training=document["training"],
+            training=document["training"]
+            | {
+                "mean_magnitude": _finite(
+                    document["training"].get("mean_magnitude"), "mean_magnitude"
+                )
+            },
         )
     except (TypeError, AttributeError) as error:
         raise ValueError(f"the model is damaged: {error}") from None

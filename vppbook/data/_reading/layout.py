@@ -1,8 +1,5 @@
-"""Finding the header and the rows beneath it, and matching column names."""
+"""Finding the header and the rows beneath it."""
 
-import re
-import unicodedata
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import pandas as pd
@@ -23,22 +20,6 @@ class Body:
     numbers: pd.DataFrame
     units: dict[str, str]
     header_row: int
-
-
-def name_key(name: str) -> str:
-    """A name without its case, spacing and underscores."""
-    return re.sub(r"[\s_\u200b\ufeff]+", "", unicodedata.normalize("NFKC", name).casefold())
-
-
-def find_column(name: str, columns: Iterable[str]) -> str:
-    names = list(columns)
-    matches = [name] if name in names else [n for n in names if name_key(n) == name_key(name)]
-    if len(matches) == 1:
-        return matches[0]
-    listed = ", ".join(map(repr, (matches or names)[:25]))
-    if matches:
-        raise ValueError(f"column {name!r} could be any of {listed}; type it exactly")
-    raise ValueError(f"there is no column {name!r}; the columns are {listed}")
 
 
 def find_body(cells: Cells, header_row: int | None) -> Body:

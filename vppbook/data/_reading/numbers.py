@@ -5,7 +5,13 @@ import pandas as pd
 import pyarrow as pa
 
 from vppbook.data._reading.cells import quoted
+from vppbook.data._reading.layout import Body
+from vppbook.data._reading.names import says
+from vppbook.data._reading.options import ReadOptions
 
+# A column with fewer numbers than this is text; one with more has mistakes worth stopping for.
+_NUMERIC_SHARE = 0.6
+_SENTINELS = (-999, -9999, -99999)
 _MISSING = frozenset(
     [
         *("", "-", "--", "---", "–", "—", "?", ".", "..", "...", "*", "\\n", "missing", "no data"),
@@ -33,7 +39,7 @@ class NumberColumn:
         if stored is not None:
             self.stored = stored.reindex(cells.index).mask(absent)
         self.original = cells[~absent & ~np.isfinite(self.stored)]
-        self.written = _tidied(self.original)
+        self.written, self.unit = _tidied(self.original)
         self.valid = {mark: self.written.str.fullmatch(form) for mark, form in _SPELLING.items()}
         self.stray = ~(self.valid["."] | self.valid[","])
         filled = int((~absent).sum())
@@ -78,19 +84,63 @@ class NumberColumn:
         return f"line {line}, column {quoted(self.name)}: {quoted(self.original[line])}"
 
 
-def _tidied(cells: pd.Series) -> pd.Series:
-    """Remove spacing, a unit that every cell shares, and other ways of writing a minus."""
+def _tidied(cells: pd.Series) -> tuple[pd.Series, str]:
+    """Remove spacing and other ways of writing a minus, and split off a unit if there is one."""
     unusual = cells[~cells.str.fullmatch(r"[-+]?[\d.,]*\d")]
     # A column of words need not be polished cell by cell.
     if not unusual.str.contains(r"\d").any():
-        return cells
+        return cells, ""
     tidy = unusual.str.replace("[\u00a0\u202f\u2009]", " ", regex=True).str.lstrip("'")
     bare = tidy.str.replace(_UNIT, "", regex=True)
-    if tidy[bare != tidy].str.replace(r"[-+−()\d.,'’ ]", "", regex=True).nunique() == 1:
-        tidy = bare
+    units = tidy[bare != tidy].str.replace(r"[-+−()\d.,'’ ]", "", regex=True).unique()
+    unit = units[0] if len(units) == 1 else ""
+    tidy = bare if unit else tidy
     tidy = tidy.str.replace("^[−–]", "-", regex=True)
     tidy = tidy.str.replace(r"^\((.*)\)$", r"-\1", regex=True)
     tidy = tidy.str.replace(r"^([\d.,]+)-$", r"-\1", regex=True)
     grouped = tidy.str.fullmatch(r"[-+]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?")
     tidy = tidy.mask(grouped, tidy.str.replace("[ '’]", "", regex=True))
-    return cells.mask(cells.index.isin(tidy.index), tidy)
+    return cells.mask(cells.index.isin(tidy.index), tidy), unit
+
+
+def read_numbers(
+    text: pd.DataFrame,
+    body: Body,
+    wanted: dict[str, str],
+    separator: str | None,
+    options: ReadOptions,
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """The wanted columns under their labels, or else all numeric ones; and each one's unit."""
+    columns = {
+        name: NumberColumn(cells, body.numbers.get(name), options.missing)
+        for name, cells in text.items()
+    }
+    numeric = [name for name, column in columns.items() if column.numeric_share >= _NUMERIC_SHARE]
+    marks = set().union(*(columns[name].marks for name in numeric))
+    if not marks and separator == ",":
+        # Between commas, a lone point is a decimal point; a quoted "1,115" is still in doubt.
+        has_comma = any(columns[name].written.str.contains(",").any() for name in numeric)
+        marks = set() if has_comma else {"."}
+    usual = marks.pop() if len(marks) == 1 else None
+
+    unnamed_and_empty = [n for n in numeric if n.startswith("column ") and (text[n] == "").all()]
+    chosen = wanted or {name: name for name in numeric if name not in unnamed_and_empty}
+    if not chosen:
+        raise ValueError("found no column of numbers; check --separator and --missing")
+    stated = [
+        cells.iloc[0] for name, cells in text.items() if says(name, "unit") and cells.nunique() == 1
+    ]
+    values = {label: columns[name].values(options.decimal, usual) for label, name in chosen.items()}
+    units = {
+        label: body.units.get(name) or columns[name].unit or next(iter(stated), "")
+        for label, name in chosen.items()
+    }
+    return pd.DataFrame(values), units
+
+
+def sentinel_notes(numbers: pd.DataFrame) -> list[str]:
+    return [
+        f"{name!r} holds {lowest:.0f}; if that means missing, add --missing={lowest:.0f}."
+        for name, lowest in numbers.min().items()
+        if lowest in _SENTINELS
+    ]

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from vppbook.data._lags import MINUTE
 from vppbook.data._reading.cells import quoted
-from vppbook.data._reading.layout import find_column, name_key
+from vppbook.data._reading.names import find_column, name_key
 from vppbook.data._reading.stamps import is_stamp
-from vppbook.data._reading.timeline import MINUTE, usual_step
+from vppbook.data._reading.timeline import usual_step
 
 _LONG_RUN = 48
 
@@ -26,7 +27,7 @@ def data_rows(text: pd.DataFrame, stamps: pd.Series, notes: list[str]) -> pd.Ser
             line = suspect.idxmax()
             raise ValueError(
                 f"line {line} has numbers, but {quoted(stamps[line])} is not a date; correct or "
-                "remove the line, or check --time-column"
+                "remove the line, or check --time-column and --header-row"
             )
         notes.append(
             f"Skipped {len(undated)} line(s) without a date, first line {undated.index[0]}."
@@ -85,6 +86,10 @@ def regular_step(starts: pd.DatetimeIndex, lines: pd.Index, given: int | None) -
             f"it, but the step is {step / MINUTE:g} minutes; keep one step per file, or set --step"
         )
     wider = pd.Series(distances / step)
+    if given and len(wider) > 1 and wider.min() > 1:
+        raise ValueError(
+            f"--step {given} does not fit: rows are {distances.min() / MINUTE:g} minutes apart"
+        )
     steady = (wider > 1) & (wider.groupby(wider.ne(wider.shift()).cumsum()).cumcount() >= _LONG_RUN)
     if not given and steady.any():
         row = int(steady.idxmax()) - _LONG_RUN
@@ -114,10 +119,12 @@ def _why_repeated(starts: pd.DatetimeIndex, text: pd.DataFrame) -> str:
         return f"{problem}; name the hour's column too with --time-column, or filter with --where"
     name = min(pairs, key=lambda name: (pairs[name], text[name].nunique()))
     values = text[name].unique()
-    if all(value.isdigit() for value in values) and len(values) >= 23:
-        return f"{problem}; if {name!r} is the hour or period, name it in a second --time-column"
-    return f"{problem}; choose one series with --where {name}=VALUE, from {_some(values)}"
+    advice = f"choose one series with --where {name}=VALUE, from {_some(values)}"
+    if all(value.isdigit() for value in values):
+        advice = f"if {name!r} is part of the time, name it in a further --time-column; or {advice}"
+    return f"{problem}; {advice}"
 
 
 def _some(values: np.ndarray) -> str:
-    return ", ".join(map(quoted, values[:40])) + (", ..." if len(values) > 40 else "")
+    shown = 40 if len(values) <= 40 and not str(values[0])[:1].isdigit() else 6
+    return ", ".join(map(quoted, values[:shown])) + (", ..." if len(values) > shown else "")

@@ -9,20 +9,20 @@ import numpy as np
 import pandas as pd
 
 from vppbook._files import PathLike
+from vppbook.data._lags import MINUTE
 from vppbook.data._reading.cells import Cells
-from vppbook.data._reading.layout import Body, find_body, find_column
-from vppbook.data._reading.numbers import NumberColumn
+from vppbook.data._reading.layout import find_body
+from vppbook.data._reading.names import find_column
+from vppbook.data._reading.numbers import read_numbers, sentinel_notes
 from vppbook.data._reading.options import ReadOptions, check_bytes
 from vppbook.data._reading.parquet import read_parquet
 from vppbook.data._reading.rows import data_rows, distinct_rows, matching_rows, regular_step
 from vppbook.data._reading.text import read_text
 from vppbook.data._reading.time_columns import find_time_columns
-from vppbook.data._reading.timeline import MINUTE, build_timeline
+from vppbook.data._reading.timeline import build_timeline
 from vppbook.data._reading.workbook import read_workbook
 
-# A column with fewer numbers than this is text; one with more has mistakes worth stopping for.
-_NUMERIC_SHARE = 0.6
-_SENTINELS = (-999, -9999, -99999)
+_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,13 @@ class Table:
     step: pd.Timedelta
     """The length of an interval."""
     units: dict[str, str]
-    """Units by column, if the file has a row of them beneath its header."""
+    """Units by column, if the file states them outside the names."""
     reading: dict[str, str]
     """How the file was understood, in words."""
     notes: tuple[str, ...]
     """What was skipped or assumed."""
+    options: ReadOptions
+    """Those that were given, plus the zone and the date order that were found."""
     has_local_clock: bool
     """False if the UTC offsets change and no zone was given, so that local days are unknown."""
 
@@ -94,6 +96,8 @@ def _cells(path: Path, options: ReadOptions) -> Cells:
         signature = stream.read(4)
     if signature == b"PK\x03\x04":
         return read_workbook(path, options)
+    if options.sheet:
+        raise ValueError("--sheet was given, but this is not a workbook")
     if signature == b"PAR1":
         return read_parquet(path)
     if signature == b"\xd0\xcf\x11\xe0":
@@ -116,9 +120,10 @@ def _table(cells: Cells, options: ReadOptions, wanted: Sequence[str] | None) -> 
 
     others = text.drop(columns=time_names)
     names = {name: find_column(name, others.columns) for name in wanted or ()}
-    numbers = _numbers(others, body, names, cells.separator, options, notes)
+    numbers, units = read_numbers(others, body, names, cells.separator, options)
+    notes += sentinel_notes(numbers)
     has_values = numbers.fillna(0).ne(0).any(axis=1).to_numpy()
-    timeline = build_timeline(time, text, has_values, options)
+    timeline = build_timeline(time, text, body.units, has_values, options, notes)
     keep = distinct_rows(timeline.starts, text, has_values, notes)
     if not keep.any():
         raise ValueError("no row has a time that exists")
@@ -126,51 +131,20 @@ def _table(cells: Cells, options: ReadOptions, wanted: Sequence[str] | None) -> 
     order = np.flatnonzero(keep)[timeline.starts[keep].argsort()]
     starts = timeline.starts[order].rename("time")
     step = regular_step(starts, text.index[order], options.step)
-    if 0.1 < (np.diff(order) < 0).mean() < 0.9 if len(order) > 1 else False:
+    if len(order) > 1 and 0.1 < (np.diff(order) < 0).mean() < 0.9:
         notes.append("The rows were sorted. A repeated clock hour was taken in the file's order.")
 
+    convention = f"dates {_ORDERS[timeline.date_order]}, {timeline.convention}"
     reading = {
         "format": cells.description,
         "header": f"line {body.header_row}" if body.header_row else "none",
-        "time": f"{' + '.join(time_names)}: {timeline.convention}",
+        "time": f"{' + '.join(time_names)}: {convention}",
         "time zone": str(starts.tz or "none given, so no clock changes"),
     }
     if wanted is None and (words := [name for name in others if name not in numbers]):
         reading["not numbers"] = ", ".join(words)
-    units = {name: body.units.get(names.get(name, name), "") for name in numbers}
+    settled = replace(options, timezone=starts.tz and str(starts.tz))
+    if timeline.date_order != "ymd":
+        settled = replace(settled, date_order=timeline.date_order)
     frame = numbers.iloc[order].set_axis(starts)
-    return Table(frame, step, units, reading, tuple(notes), timeline.has_local_clock)
-
-
-def _numbers(
-    text: pd.DataFrame,
-    body: Body,
-    wanted: dict[str, str],
-    separator: str | None,
-    options: ReadOptions,
-    notes: list[str],
-) -> pd.DataFrame:
-    columns = {
-        name: NumberColumn(cells, body.numbers.get(name), options.missing)
-        for name, cells in text.items()
-        if name in wanted.values() or (cells != "").any() or not name.startswith("column ")
-    }
-    numeric = [name for name, column in columns.items() if column.numeric_share >= _NUMERIC_SHARE]
-    marks = set().union(*(columns[name].marks for name in numeric))
-    if not marks and separator == ",":
-        # Between commas, a lone point is a decimal point; a quoted "1,115" is still in doubt.
-        has_comma = any(columns[name].written.str.contains(",").any() for name in numeric)
-        marks = set() if has_comma else {"."}
-    usual = marks.pop() if len(marks) == 1 else None
-
-    chosen = wanted or {name: name for name in numeric}
-    if not chosen:
-        raise ValueError("found no column of numbers; check --separator and --missing")
-    numbers = pd.DataFrame(
-        {label: columns[name].values(options.decimal, usual) for label, name in chosen.items()}
-    )
-    for name, values in numbers.items():
-        if values.min() in _SENTINELS:
-            lowest = int(values.min())
-            notes.append(f"{name!r} holds {lowest}; if that means missing, add --missing={lowest}.")
-    return numbers
+    return Table(frame, step, units, reading, tuple(notes), settled, timeline.has_local_clock)

@@ -1,11 +1,9 @@
 """Cells from delimited text."""
 
 import codecs
-import csv
 import io
 import re
 from collections import Counter
-from itertools import islice
 
 import pandas as pd
 from charset_normalizer import from_bytes
@@ -27,7 +25,7 @@ _SAMPLE_CHARACTERS = 1_000_000
 
 def read_text(content: bytes, options: ReadOptions) -> Cells:
     check_size(max(content.count(b"\n"), content.count(b"\r")), 1)
-    text, encoding = decode(content, options.encoding)
+    text, encoding = _decode(content, options.encoding)
     text = text.rstrip("\x1a\x00").replace("\r\r\n", "\n")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if "\x00" in text:
@@ -61,7 +59,7 @@ def read_text(content: bytes, options: ReadOptions) -> Cells:
     return Cells(grid, f"text, {encoding}, separated by {separator!r}", separator=separator)
 
 
-def decode(content: bytes, given: str | None) -> tuple[str, str]:
+def _decode(content: bytes, given: str | None) -> tuple[str, str]:
     encoding = given or _find_encoding(content)
     try:
         return content.decode(encoding).lstrip("\ufeff"), encoding
@@ -71,10 +69,14 @@ def decode(content: bytes, given: str | None) -> tuple[str, str]:
         raise ValueError(f"not valid {encoding} text ({error}); set --encoding") from None
 
 
+def marked_encoding(content: bytes) -> str | None:
+    """The encoding that a byte-order mark declares."""
+    return next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
+
+
 def _find_encoding(content: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return encoding
+    if marked := marked_encoding(content):
+        return marked
     head = content[:4096]
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2:
@@ -102,22 +104,23 @@ def _given_separator(separator: str | None) -> str | None:
 
 def _find_separator(sample: str) -> str:
     """The first candidate that splits nearly as many lines evenly as the best one does."""
-    agreement = {}
+    evenness = {}
     for separator in _SEPARATORS:
         widths = Counter(count for count in _field_counts(sample, separator) if count > 1)
-        agreement[separator] = max(widths.values(), default=0)
-    best = max(agreement.values())
-    if not best:
+        evenness[separator] = max(
+            ((lines, width) for width, lines in widths.items()), default=(0, 0)
+        )
+    # Bars also occur inside values, such as the bidding zone "BZN|CH".
+    if evenness["|"] < evenness[","]:
+        del evenness["|"]
+    most = max(lines for lines, _ in evenness.values())
+    if not most:
         raise ValueError("found only one column; if there are more, set --separator")
-    return next(separator for separator in _SEPARATORS if agreement[separator] >= 0.7 * best)
+    return next(separator for separator, (lines, _) in evenness.items() if lines >= 0.7 * most)
 
 
 def _field_counts(sample: str, separator: str) -> list[int]:
-    rows = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
-    counts: list[int] = []
-    try:
-        counts.extend(len(row) for row in islice(rows, 500))
-    except csv.Error:
-        # An enormous field: count that line's separators, so that the size check sees them.
-        counts.append(sample.partition("\n")[0].count(separator) + 1)
-    return counts
+    unquoted = re.sub(
+        rf'(^|[{re.escape(_SEPARATORS + separator)}]) *"(?:[^"]|"")*+"', r"\1", sample, flags=re.M
+    )
+    return [line.count(separator) + 1 for line in unquoted.split("\n", 500)[:500]]

@@ -1,24 +1,14 @@
-"""Deciding which columns hold the time."""
+"""Deciding which columns hold the time, and spelling out times that are stored as numbers."""
 
-import re
 from dataclasses import dataclass
 
 import pandas as pd
 
-from vppbook.data._reading.layout import find_column
+from vppbook.data._reading.names import find_column, says
 from vppbook.data._reading.stamps import is_clock, is_stamp, split_stamps
 
 _SAMPLE_ROWS = 2000
-_WORDS = {
-    "end": "end ending ende fin bis he until hourending",
-    "utc": "utc gmt",
-    "time": "time timestamp datetime date ts epoch unix zeit datum fecha",
-    "period": "hour hr he period sp interval slot block time stunde heure hora ora periode periodo",
-    "minute": "minute min",
-    "year": "year yr jahr annee année año",
-    "month": "month mo monat mois mes",
-    "day": "day dy tag jour dia día",
-}
+_COUNTER = r"(?i)(?:h[a-z]* ?)?\d{1,4}(?:[.,]\d+)?[a-z*]?|\d\d?\s*[-–]\s*\d\d?"
 
 
 @dataclass
@@ -28,58 +18,79 @@ class TimeColumns:
     names: list[str]
     """The columns that the stamps came from."""
     within_day: list[str]
-    """If the stamps are only dates: the column of the time, hour or period, then any minute."""
-
-
-def says(name: str, meaning: str) -> bool:
-    """Whether a column's name has a word with this meaning."""
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
-    return not set(words).isdisjoint(_WORDS[meaning].split())
+    """If the stamps are only dates: the column of the time, hour or period, then any finer one."""
 
 
 def find_time_columns(text: pd.DataFrame, given: tuple[str, ...]) -> TimeColumns:
     sample = text.head(_SAMPLE_ROWS)
-    if given:
-        first, *others = (find_column(name, text.columns) for name in given)
-        if len(others) >= 2 and _mostly(sample[first].str.fullmatch(r"\d{4}")):
-            return TimeColumns(
-                _joined(text, [first, *others[:2]]), [first, *others[:2]], others[2:]
-            )
-        stamps = _as_stamps(text[first], trusted=True)
-        return TimeColumns(stamps, [first], others or _within_day(stamps, sample, [first]))
-
-    candidates = {name: _as_stamps(sample[name], says(name, "time")) for name in sample}
-    dated = [name for name, cells in candidates.items() if _mostly(is_stamp(cells))]
-    if dated:
-        best = min(dated, key=lambda name: _preference(name, candidates[name]))
-        stamps, names = _as_stamps(text[best], says(best, "time")), [best]
+    named = [find_column(name, text.columns) for name in given]
+    if len(named) >= 3 and _mostly(sample[named[0]].str.fullmatch(r"\d{4}")):
+        names = named[:3]
     else:
-        parts = [[name for name in text if says(name, part)] for part in ("year", "month", "day")]
-        if not all(parts):
-            raise ValueError("found no column of dates; name it with --time-column")
-        names = [found[0] for found in parts]
-        stamps = _joined(text, names)
-    return TimeColumns(stamps, names, _within_day(stamps, sample, names))
+        names = named[:1] or _date_columns(sample)
+
+    if len(names) == 3:
+        year, month, day = (text[name] for name in names)
+        stamps = year + "-" + month + "-" + day
+    else:
+        stamps = _as_stamps(text[names[0]], trusted=bool(given) or says(names[0], "time"))
+    within_day = named[len(names) :] or _within_day(stamps, sample, names)
+    if within_day and _mostly(blank := stamps == ""):
+        # As with merged cells, the date stands only on each day's first row.
+        stamps = stamps.mask(blank & (text[within_day[0]] != "")).ffill().fillna("")
+    return TimeColumns(stamps, names, within_day)
+
+
+def as_clock_times(cells: pd.Series) -> pd.Series | None:
+    """A column as times of day, however it spells them; None if it counts hours or periods."""
+    cells = cells.str.replace(r"^(\d\d?)[AB](:\d\d)", r"\1\2", regex=True)
+    cells = cells.str.replace(
+        r"^(\d\d?)[\s\xa0]*[-–][\s\xa0]*(\d\d?)$", r"\1:00 - \2:00", regex=True
+    )
+    numbers = pd.to_numeric(cells.str.replace(",", "."), errors="coerce")
+    if numbers.between(0, 1).all() and (numbers % 1 > 0).any():
+        minutes = (1440 * numbers).round().astype(int)  # A spreadsheet's fraction of a day.
+        return (minutes // 60).astype(str) + ":" + (minutes % 60).astype(str).str.zfill(2)
+    if cells.str.fullmatch(r"\d{1,4}").all() and numbers.max() > 300 and (numbers % 100 < 60).all():
+        return cells.str.zfill(4).str.replace(r"(\d\d)(\d\d)", r"\1:\2", regex=True)
+    return cells if _mostly(is_clock(cells)) or cells.str.fullmatch(r"\d\d\.\d\d").all() else None
 
 
 def _mostly(flags: pd.Series) -> bool:
-    return bool(flags.mean() >= 0.5)
+    return bool(len(flags) and flags.mean() >= 0.5)
 
 
-def _preference(name: str, cells: pd.Series) -> tuple[bool, ...]:
-    """Lower is better: varying, then unambiguous at clock changes, then marking the start."""
+def _date_columns(sample: pd.DataFrame) -> list[str]:
+    spelled = {
+        name: _as_stamps(cells[cells != ""], says(name, "time")) for name, cells in sample.items()
+    }
+    if dated := [name for name, cells in spelled.items() if _mostly(is_stamp(cells))]:
+        return [min(dated, key=lambda name: _preference(name, spelled[name], len(sample)))]
+    parts = [
+        [name for name in sample if says(name, part) and not says(name, "week")]
+        for part in ("year", "month", "day")
+    ]
+    if not all(parts):
+        raise ValueError("found no column of dates; name it with --time-column")
+    return [found[0] for found in parts]
+
+
+def _preference(name: str, cells: pd.Series, rows: int) -> tuple[bool, ...]:
+    """Lower is better: about the data, varying, unambiguous at clock changes, marking the start."""
     absolute = says(name, "utc") or _mostly(cells.str.contains(r":\d\d(?:Z|[-+]\d\d:?\d\d)$"))
-    repeats = cells.nunique() < cells.notna().sum() / 2
-    return (cells.nunique() == 1, repeats, not absolute, says(name, "end"))
-
-
-def _joined(text: pd.DataFrame, names: list[str]) -> pd.Series:
-    year, month, day = (text[name] for name in names)
-    return year + "-" + month + "-" + day
+    distinct = cells.nunique()
+    return (
+        says(name, "bookkeeping"),
+        distinct == 1,
+        distinct < rows / 2,
+        not absolute,
+        says(name, "end"),
+        not says(name, "start"),
+    )
 
 
 def _as_stamps(cells: pd.Series, trusted: bool) -> pd.Series:
-    """Spell out times that are stored as numbers, in a column known to hold times."""
+    """Spell out dates that are stored as numbers, in a column known to hold times."""
     if not trusted or _mostly(is_stamp(cells.head(_SAMPLE_ROWS))):
         return cells
     compact = r"^((?:19|20)\d\d[01]\d[0-3]\d)(\d\d(?:\d\d){0,2})$"
@@ -100,17 +111,20 @@ def _as_stamps(cells: pd.Series, trusted: bool) -> pd.Series:
 def _within_day(stamps: pd.Series, sample: pd.DataFrame, taken: list[str]) -> list[str]:
     head = stamps.head(_SAMPLE_ROWS)
     dated = is_stamp(head)
-    if split_stamps(head[dated])["clock"].nunique() > 1:
+    if not dated.any() or split_stamps(head[dated])["clock"].nunique() > 1:
         return []
-    others = sample[dated].drop(columns=taken)
+    others = sample[dated | (head == "")].drop(columns=taken)
     if clocks := [name for name in others if _mostly(is_clock(others[name]))]:
-        return [min(clocks, key=lambda name: says(name, "end"))]
+        return [min(clocks, key=lambda name: (says(name, "end"), not says(name, "start")))]
 
-    def counters(meaning: str, pattern: str) -> list[str]:
+    def counters(meaning: str) -> dict[str, int]:
         named = [name for name in others if says(name, meaning)]
-        return [name for name in named if _mostly(others[name].str.fullmatch(pattern))]
+        return {n: others[n].nunique() for n in named if _mostly(others[n].str.fullmatch(_COUNTER))}
 
-    periods = counters("period", r"(?i)(?:he? ?)?\d{1,3}(?:[.,]\d+)?[a-z*]?")
-    # Of an hour and a finer period, the finer one identifies the row.
-    finest = sorted(periods, key=lambda name: -others[name].nunique())[:1]
-    return finest + counters("minute", r"\d\d?")[:1] if finest else []
+    periods = counters("period")
+    if not periods:
+        return []
+    # The counter with the most values identifies the row, unless another one divides its hours.
+    main = max(periods, key=periods.__getitem__)
+    finer = [*counters("minute"), *(name for name, count in periods.items() if 1 < count <= 12)]
+    return [main, *[name for name in finer if name != main and periods[main] <= 25][:1]]

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from vppbook.data._reading.cells import Cells, quoted
-from vppbook.data._reading.layout import name_key
+from vppbook.data._reading.names import name_key
 from vppbook.data._reading.options import ReadOptions, check_bytes, check_size
 from vppbook.data._reading.stamps import is_stamp
 

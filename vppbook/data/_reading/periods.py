@@ -1,0 +1,68 @@
+"""Times given as a date and the number of an hour or a period."""
+
+import datetime as dt
+import re
+
+import numpy as np
+import pandas as pd
+
+from vppbook.data._lags import DAY, MINUTE, on_clock
+from vppbook.data._reading.options import ReadOptions
+from vppbook.data._reading.stamps import each_distinct
+from vppbook.data._reading.zones import localise
+
+_PERIOD_MINUTES = (60, 30, 20, 15, 10, 5, 1)
+
+
+def period_numbers(cells: pd.Series) -> np.ndarray:
+    def number(text: str) -> int:
+        found = re.fullmatch(r"(?i)(?:h[a-z]* ?)?(\d{1,4})(?:[.,]0+)?[a-z*]?", text)
+        if found is None:
+            raise ValueError(text)
+        return int(found[1])
+
+    return each_distinct(cells, number, "an hour or a period")
+
+
+def period_starts(
+    days: pd.DatetimeIndex, counters: pd.DataFrame, zone: dt.tzinfo | None, options: ReadOptions
+) -> tuple[pd.DatetimeIndex, str]:
+    """The starts, and the convention in words. A second counter divides the first one's hours."""
+    cells, *finer = (column for _, column in counters.items())
+    number = period_numbers(cells)
+    first = int(options.stamps == "end" if options.stamps else number.min() > 0)
+    per_day = pd.Series(number).groupby(days).max().median() + 1 - first
+    length = 60 if finer else options.step or _period_length(per_day)
+    minutes = (number - first) * length + (_minutes_past(period_numbers(finer[0])) if finer else 0)
+    elapsed = pd.to_timedelta(minutes, unit="min")
+    how = f"{'hours' if length == 60 else f'{length}-minute periods'} counted from {first}"
+
+    # Periods either count the time since midnight, or name clock hours and skip or repeat one.
+    midnight, next_midnight = on_clock(days, zone), on_clock(days + DAY, zone)
+    counted = midnight + elapsed
+    overflows = (counted >= next_midnight) | (minutes < 0)
+    if minutes.min() >= 0 and minutes.max() < 1440:
+        ends_long_day = (next_midnight - midnight > DAY) & (elapsed + length * MINUTE >= DAY)
+        if overflows.any() or counted.has_duplicates or ends_long_day.any():
+            return localise(days + elapsed, zone), how
+    if overflows.any():
+        line = cells.index[np.argmax(overflows)]
+        raise ValueError(
+            f"line {line}: {cells.name} {cells[line]} does not fit in that day; if the clocks "
+            "changed then, give the right --timezone, or else check --step and --stamps"
+        )
+    return counted, how
+
+
+def _minutes_past(numbers: np.ndarray) -> np.ndarray:
+    """From minutes, or from parts of the hour that are numbered 1, 2, and so on."""
+    if numbers.min() == 1 and numbers.max() in (2, 3, 4, 6, 12):
+        return (numbers - 1) * (60 // numbers.max())
+    return numbers - numbers.min() if numbers.max() == 60 else numbers
+
+
+def _period_length(per_day: float) -> int:
+    for minutes in _PERIOD_MINUTES:
+        if abs(per_day * minutes - 1440) <= 60:
+            return minutes
+    raise ValueError(f"cannot tell how long a period is from {per_day:g} a day; set --step")
