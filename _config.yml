@@ -24,6 +24,7 @@ html:
   extra_footer: An independent companion to arXiv:2406.10434. It is not the work of the paper's authors.
 
 sphinx:
+  recursive_update: true
   config:
     # The whole list, because Jupyter Book's own includes one that loads a script from a CDN.
     extensions:
@@ -44,6 +45,8 @@ sphinx:
     autodoc_typehints: none
     html_context:
       default_mode: auto
+    html_theme_options:
+      navbar_persistent: []
     html_static_path: [book/_static]
     html_css_files: [book.css]
     myst_heading_anchors: 3

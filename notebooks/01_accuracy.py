@@ -67,16 +67,20 @@ by_hand
 #
 # Suppose that tomorrow's net demand at noon will be 30, 45, 60, 75 or 90 kW, each as likely as the
 # others. The forecast with the least squared error is their mean, 60 kW. Here is what it costs in
-# each case, beside two forecasts that are plainly too high.
+# each case, beside two forecasts that are plainly too high. RMSE is the root mean squared error.
 
 # %%
 outcomes = np.array([30, 45, 60, 75, 90])
 forecasts = np.array([60, 75, 90])
 costs = fleet.cost(forecasts[:, None], outcomes)
 
-hour = pd.DataFrame(costs, index=pd.Index(forecasts, name="forecast (kW)"), columns=outcomes)
+hour = pd.DataFrame(
+    costs, index=pd.Index(forecasts, name="forecast (kW)"), columns=outcomes
+)
 hour = hour.add_prefix("$ if ")
-hour["RMSE (kW)"] = np.sqrt(np.mean((forecasts[:, None] - outcomes) ** 2, axis=1))
+hour["RMSE (kW)"] = np.sqrt(
+    np.mean((forecasts[:, None] - outcomes) ** 2, axis=1)
+)
 hour["mean ($)"] = costs.mean(axis=1)
 hour["worst two ($)"] = np.sort(costs)[:, -2:].mean(axis=1)
 table(hour, decimals=dict.fromkeys(hour, 0))
@@ -92,9 +96,17 @@ assert hour.iloc[:, -3:].idxmin().tolist() == [60, 75, 90]
 grid = np.arange(40, 110.5, 0.5)
 grid_costs = fleet.cost(grid[:, None], outcomes)
 curves = {
-    "Qua-E": ("Accuracy", "RMSE (kW)", np.sqrt(np.mean((grid[:, None] - outcomes) ** 2, axis=1))),
+    "Qua-E": (
+        "Accuracy",
+        "RMSE (kW)",
+        np.sqrt(np.mean((grid[:, None] - outcomes) ** 2, axis=1)),
+    ),
     "Val-N": ("Mean cost", "Cost ($)", grid_costs.mean(axis=1)),
-    "Proposed": ("Worst two of five", "Cost ($)", np.sort(grid_costs)[:, -2:].mean(axis=1)),
+    "Proposed": (
+        "Worst two of five",
+        "Cost ($)",
+        np.sort(grid_costs)[:, -2:].mean(axis=1),
+    ),
 }
 figure, panels = new_figure(1, 3, height=2.8)
 for axes, best, (method, (title, unit, values)) in zip(
@@ -103,7 +115,12 @@ for axes, best, (method, (title, unit, values)) in zip(
     assert grid[values.argmin()] == best
     axes.plot(grid, values, color=colour(method))
     axes.plot(best, values.min(), "o", color=colour(method))
-    axes.set(title=title, xlabel="Forecast (kW)", ylabel=unit, xticks=[45, 60, 75, 90, 105])
+    axes.set(
+        title=title,
+        xlabel="Forecast (kW)",
+        ylabel=unit,
+        xticks=[45, 60, 75, 90, 105],
+    )
 show(
     figure,
     "Three ways to judge a forecast of the same hour. A dot marks the best forecast for each.",
@@ -111,8 +128,9 @@ show(
 )
 
 # %% [markdown]
-# The paper compares three ways to train a forecast, one for each panel. They keep these names and
-# colours throughout the book.
+# The paper compares three ways to train a forecast, one for each panel. Qua-E aims at statistical
+# *quality* and predicts the expected value; Val-N aims at decision *value* and is neutral to risk.
+# These names and colours hold throughout the book.
 #
 # | name | trained to minimise | suits an operator who |
 # |:--|:--|:--|
@@ -126,8 +144,10 @@ show(
 # ## The result that the book will reach
 #
 # A real forecast is a function of what is known the day before, fitted to past hours. Here are the
-# three methods trained on most of a year, and tested on its last 73 days. The *high cost* is the mean
-# of the hourly costs above their $\beta$-quantile; at $\beta = 0.5$, that is the dearer half.
+# three methods trained on most of a year, and tested on its last 73 days. The *high cost* is the
+# mean of the hourly costs above their $\beta$-quantile, where $\beta$ is the *risk level*; at
+# $\beta = 0.5$, that is the dearer half. For scale, *perfect foresight* schedules what then
+# happens.
 
 # %%
 data = load_paper_data(dataset, seed=seed)
@@ -152,10 +172,10 @@ if not data.is_synthetic and beta == 0.5:
     assert saving["Qua-E"] > 5 * saving["Val-N"]
 
 # %% [markdown]
-# The pattern of the single hour survives: each method wins on its own measure, and the least accurate
-# forecast has the lowest high cost. Keep the sizes in mind, though. Most of the saving comes from
-# aiming at cost at all. Aiming at *risk* adds a smaller step, and the second part of the book asks
-# [how firm that step is](10_does_it_hold.ipynb).
+# The pattern of the single hour survives: each method wins on its own measure, and the least
+# accurate forecast has the lowest high cost. Keep the sizes in mind, though. Most of the saving
+# comes from aiming at cost at all. Aiming at *risk* adds a smaller step, and the second part of the
+# book asks [how firm that step is](10_does_it_hold.ipynb).
 #
 # ## Exercises
 #
@@ -163,17 +183,22 @@ if not data.is_synthetic and beta == 0.5:
 # of the first down resource.
 
 # %% tags=["solution", "hide-cell"]
-# The surplus of 65 kW fills the resource that pays 18, and spills 5 kW into the one that pays 16.
+# The surplus of 65 kW fills the resource that pays 18, and spills 5 kW into the
+# one that pays 16.
 by_hand = 70 * 25 + 5 * 30 - 60 * 18 - 5 * 16
 assert fleet.cost(75, 10) == by_hand
 by_hand
 
 # %% [markdown]
-# **2.** Find prices at which the most accurate forecast of our hour is also the cheapest on average.
+# **2.** Find prices at which the most accurate forecast of our hour is also the cheapest on
+# average.
 
 # %% tags=["solution", "hide-cell"]
-# Equal penalties on both sides make the median the cheapest, and here it equals the mean.
+# Equal penalties on both sides make the median the cheapest, and here it equals
+# the mean.
 even = Fleet(day_ahead=[(25, 140)], up=[(35, 120)], down=[(15, 120)])
 cheapest = grid[even.cost(grid[:, None], outcomes).mean(axis=1).argmin()]
 assert cheapest == outcomes.mean()
-print(f"With a penalty of 10 either way, the cheapest forecast is {cheapest:.0f} kW.")
+print(
+    f"With a penalty of 10 either way, the cheapest forecast is {cheapest:.0f} kW."
+)

@@ -61,12 +61,26 @@ print(f"outputs {p.value} kW, cost ${primal.value:.0f}")
 figure, axes = new_figure(height=3)
 starts = np.cumsum(p_max) - p_max
 axes.bar(starts, rho, p_max, align="edge", color="white", edgecolor="#444444")
-axes.bar(starts, rho, p.value, align="edge", color="#CCCCCC", edgecolor="#444444")
-for number, (start, output) in enumerate(zip(starts, p.value, strict=True), start=1):
-    axes.text(start + output / 2, 11, f"Generator {number}\n{output:.0f} kW", ha="center")
+axes.bar(
+    starts, rho, p.value, align="edge", color="#CCCCCC", edgecolor="#444444"
+)
+for number, (start, output) in enumerate(
+    zip(starts, p.value, strict=True), start=1
+):
+    axes.text(
+        start + output / 2,
+        11,
+        f"Generator {number}\n{output:.0f} kW",
+        ha="center",
+    )
 axes.axvline(forecast, color="#882255", lw=2)
 axes.text(forecast + 2, 33, r"forecast $\hat y$", color="#882255")
-axes.set(xlabel="Power (kW)", ylabel="Marginal cost ($/kW)", xlim=(0, 145), ylim=(0, 37))
+axes.set(
+    xlabel="Power (kW)",
+    ylabel="Marginal cost ($/kW)",
+    xlim=(0, 145),
+    ylim=(0, 37),
+)
 show(
     figure,
     "The day-ahead merit order, after the paper's Figure 2a. The shaded area is the cost.",
@@ -110,7 +124,9 @@ dual = cp.Problem(
 dual.solve(solver="HIGHS")
 
 assert np.isclose(dual.value, primal.value)
-print(f"lambda {lam.value:.0f}, nu_upper {nu_upper.value}, bound ${dual.value:.0f}")
+print(
+    f"lambda {lam.value:.0f}, nu_upper {nu_upper.value}, bound ${dual.value:.0f}"
+)
 
 # %% [markdown]
 # The best bound equals the cost. This is *strong duality*, and it holds for every LP that has an
@@ -120,8 +136,8 @@ print(f"lambda {lam.value:.0f}, nu_upper {nu_upper.value}, bound ${dual.value:.0
 #
 # $\lambda$ is the marginal generator's price: what one more kilowatt of forecast would cost. And
 # $\bar\nu_k$ is generator $k$'s *rent*, the amount by which it undercuts that price: what one more
-# kilowatt of its capacity would save. So (2a) says: pay the marginal price for everything, then take
-# back the rents. Both readings can be tested by nudging the problem.
+# kilowatt of its capacity would save. So (2a) says: pay the marginal price for everything, then
+# take back the rents. Both readings can be tested by nudging the problem.
 
 # %%
 more_demand = solve_day_ahead(fleet, forecast + 1).cost
@@ -136,7 +152,8 @@ assert np.isclose(balance.dual_value, -lam.value)
 # The last line is a warning. cvxpy writes the equality's term in $L$ with the opposite sign, so the
 # dual value that it reports is $-\lambda$. A finite difference settles such doubts.
 #
-# Once $\lambda$ is known, (2b) gives the rest: $\bar\nu = [\lambda - \rho^{\mathrm{DA}}]^+$ and
+# Once $\lambda$ is known, (2b) fixes the difference $\bar\nu - \underline\nu$, and the objective
+# wants $\bar\nu$ as small as (2c) allows. So $\bar\nu = [\lambda - \rho^{\mathrm{DA}}]^+$ and
 # $\underline\nu = [\rho^{\mathrm{DA}} - \lambda]^+$, where $[x]^+ = \max(x, 0)$. The package solves
 # both LPs this way, from the merit order alone, for whole arrays of forecasts.
 
@@ -146,13 +163,23 @@ merit = dispatch_day_ahead(fleet, forecasts)
 
 for at, cost, price in zip(forecasts, merit.cost, merit.price, strict=True):
     solved = solve_day_ahead(fleet, at)
-    assert np.allclose([solved.cost, solved.dual_cost, solved.price], [cost, cost, price])
+    assert np.allclose(
+        [solved.cost, solved.dual_cost, solved.price], [cost, cost, price]
+    )
 
 # %% tags=["remove-input"]
 readings = pd.DataFrame(
-    np.column_stack([merit.output, merit.price, merit.nu_upper[:, 0], merit.cost]),
+    np.column_stack(
+        [merit.output, merit.price, merit.nu_upper[:, 0], merit.cost]
+    ),
     index=pd.Index(forecasts, name="forecast (kW)"),
-    columns=["output 1 (kW)", "output 2 (kW)", "λ ($/kW)", "rent 1 ($/kW)", "cost ($)"],
+    columns=[
+        "output 1 (kW)",
+        "output 2 (kW)",
+        "λ ($/kW)",
+        "rent 1 ($/kW)",
+        "cost ($)",
+    ],
 )
 table(readings, decimals=0)
 say(
@@ -170,18 +197,24 @@ say(
 # $\lambda$ do they have?
 
 # %% tags=["solution", "hide-cell"]
-# Anything between the price of the last kilowatt and that of the next. The package takes the next.
+# Anything between the price of the last kilowatt and that of the next. The
+# package takes the next.
 prices = np.arange(20, 36)
 bounds = prices * 70 - np.maximum(prices[:, None] - rho, 0) @ p_max
 optimal = prices[bounds == dispatch_day_ahead(fleet, 70).cost]
-assert (optimal.min(), optimal.max(), dispatch_day_ahead(fleet, 70).price) == (25, 30, 30)
+assert (optimal.min(), optimal.max(), dispatch_day_ahead(fleet, 70).price) == (
+    25,
+    30,
+    30,
+)
 print(optimal)
 
 # %% [markdown]
 # **2.** A forecast of 150 kW makes (1) infeasible. What happens to (2)?
 
 # %% tags=["solution", "hide-cell"]
-# Raising lambda by one adds 150 to the first term and only 140 to the rents, without end.
+# Raising lambda by one adds 150 to the first term and only 140 to the rents,
+# without end.
 beyond = cp.Problem(cp.Maximize(lam * 150 - nu_upper @ p_max), dual.constraints)
 beyond.solve(solver="ECOS")
 assert beyond.status == "unbounded"

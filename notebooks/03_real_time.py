@@ -22,7 +22,11 @@ import pandas as pd
 
 from vppbook import Fleet
 from vppbook.notebook import show, table
-from vppbook.operation import dispatch_day_ahead, dispatch_real_time, solve_real_time
+from vppbook.operation import (
+    dispatch_day_ahead,
+    dispatch_real_time,
+    solve_real_time,
+)
 from vppbook.plots import new_figure
 
 # %% [markdown]
@@ -49,10 +53,16 @@ forecast, actual = 100, 20
 up, down = cp.Variable(2, nonneg=True), cp.Variable(2, nonneg=True)
 primal = cp.Problem(
     cp.Minimize(rho_up @ up - rho_down @ down),
-    [cp.sum(up) - cp.sum(down) == actual - forecast, down <= down_max, up <= up_max],
+    [
+        cp.sum(up) - cp.sum(down) == actual - forecast,
+        down <= down_max,
+        up <= up_max,
+    ],
 )
 primal.solve(solver="HIGHS")
-print(f"up {up.value} kW, down {down.value} kW, cost {primal.value:.0f} dollars")
+print(
+    f"up {up.value} kW, down {down.value} kW, cost {primal.value:.0f} dollars"
+)
 
 # %% [markdown]
 # The cost is negative, because the surplus is sold. The resource that values it most is served
@@ -60,16 +70,28 @@ print(f"up {up.value} kW, down {down.value} kW, cost {primal.value:.0f} dollars"
 
 # %% tags=["hide-input"]
 figure, axes = new_figure(height=3.2)
-up_starts, down_starts = np.cumsum(up_max) - up_max, down_max - np.cumsum(down_max)
+up_starts, down_starts = (
+    np.cumsum(up_max) - up_max,
+    down_max - np.cumsum(down_max),
+)
 outline = {"align": "edge", "edgecolor": "#444444"}
 axes.bar(up_starts, rho_up, up_max, color="white", **outline)
 axes.bar(down_starts, rho_down, -down_max, color="white", **outline)
 axes.bar(down_starts, rho_down, -down.value, color="#CCCCCC", **outline)
-for name, middle in {"Down 2": -101, "Down 1": -30, "Up 1": 30, "Up 2": 90}.items():
+for name, middle in {
+    "Down 2": -101,
+    "Down 1": -30,
+    "Up 1": 30,
+    "Up 2": 90,
+}.items():
     axes.text(middle, 6, name, ha="center")
 axes.axvline(actual - forecast, color="#882255", lw=2)
 axes.text(actual - forecast + 3, 40, r"deviation $y - \hat y$", color="#882255")
-axes.set(xlabel="Deviation (kW)", ylabel="Marginal utility or cost ($/kW)", xlim=(-125, 125))
+axes.set(
+    xlabel="Deviation (kW)",
+    ylabel="Marginal utility or cost ($/kW)",
+    xlim=(-125, 125),
+)
 show(
     figure,
     "The real-time merit order, after the paper's Figure 2b. The shaded area is what the surplus earns.",
@@ -80,7 +102,8 @@ show(
 # ## Strong duality holds again
 #
 # The recipe of the [last chapter](02_day_ahead.ipynb#the-dual-is-the-best-lower-bound-on-the-cost)
-# applies unchanged. Each group of primal variables gives one equality, and each capacity gives a rent.
+# applies unchanged. Each group of primal variables gives one equality, and each capacity gives a
+# rent.
 #
 # \begin{align*}
 # \max \quad & \gamma (y - \hat y) - \bar\mu^\top \bar p^- - \bar\eta^\top \bar p^+ \tag{4a} \\
@@ -91,9 +114,13 @@ show(
 
 # %%
 gamma = cp.Variable()
-mu_lower, mu_upper, eta_lower, eta_upper = (cp.Variable(2, nonneg=True) for _ in range(4))
+mu_lower, mu_upper, eta_lower, eta_upper = (
+    cp.Variable(2, nonneg=True) for _ in range(4)
+)
 dual = cp.Problem(
-    cp.Maximize(gamma * (actual - forecast) - mu_upper @ down_max - eta_upper @ up_max),
+    cp.Maximize(
+        gamma * (actual - forecast) - mu_upper @ down_max - eta_upper @ up_max
+    ),
     [
         -rho_down + gamma + mu_upper - mu_lower == 0,
         rho_up - gamma + eta_upper - eta_lower == 0,
@@ -139,7 +166,8 @@ table(pairs.rename_axis("constraint"), decimals=0)
 
 # %% [markdown]
 # Down resource 2 is the only one with slack on both sides. Both its duals are therefore zero, and
-# (4b) forces $\gamma$ to equal its utility. It is the marginal resource.
+# (4b) forces $\gamma$ to equal its utility. It is the marginal resource. The rents follow as they
+# did a day ahead: $\bar\eta = [\gamma - \rho^+]^+$ and $\bar\mu = [\rho^- - \gamma]^+$.
 #
 # ## The overall cost has two equal forms
 #
@@ -155,12 +183,16 @@ table(pairs.rename_axis("constraint"), decimals=0)
 # The name $c$ is ours. We check the two forms against each other on ten thousand hours.
 
 # %%
-forecasts, actuals = np.meshgrid(np.linspace(0, 120, 100), np.linspace(0, 120, 100))
+forecasts, actuals = np.meshgrid(
+    np.linspace(0, 120, 100), np.linspace(0, 120, 100)
+)
 first = dispatch_day_ahead(fleet, forecasts)
 second = dispatch_real_time(fleet, actuals - forecasts)
 
 form_a = (
-    first.output @ np.transpose(fleet.day_ahead)[0] + second.up @ rho_up - second.down @ rho_down
+    first.output @ np.transpose(fleet.day_ahead)[0]
+    + second.up @ rho_up
+    - second.down @ rho_down
 )
 form_b = (
     first.price * forecasts
@@ -173,9 +205,9 @@ assert np.allclose(form_a, form_b)
 assert np.allclose(form_a, fleet.cost(forecasts, actuals))
 
 # %% [markdown]
-# Form (5a) hides the forecast inside the optimal outputs. Form (5b) shows it: raising $\hat y$ by one
-# kilowatt changes the cost by $\lambda^* - \gamma^*$, the day-ahead price paid less the real-time
-# price avoided. That slope is all that a training method needs to know.
+# Form (5a) hides the forecast inside the optimal outputs. Form (5b) shows it: raising $\hat y$ by
+# one kilowatt changes the cost by $\lambda^* - \gamma^*$, the day-ahead price paid less the
+# real-time price avoided. That slope says which way to move an hour's forecast.
 #
 # ## Exercises
 #
@@ -184,7 +216,10 @@ assert np.allclose(form_a, fleet.cost(forecasts, actuals))
 
 # %% tags=["solution", "hide-cell"]
 at = np.array([30, 60, 80, 110])
-slopes = dispatch_day_ahead(fleet, at).price - dispatch_real_time(fleet, 100 - at).price
+slopes = (
+    dispatch_day_ahead(fleet, at).price
+    - dispatch_real_time(fleet, 100 - at).price
+)
 assert np.allclose(slopes, fleet.cost(at + 1, 100) - fleet.cost(at, 100))
 print(slopes)
 
@@ -193,8 +228,11 @@ print(slopes)
 # and a down resource pay 30, each for 10 kW. What does a *perfect* forecast cost in real time?
 
 # %% tags=["solution", "hide-cell"]
-# The LP produces at 20 to sell at 30, whatever the deviation. The chapter on convexity returns to this.
+# The LP produces at 20 to sell at 30, whatever the deviation. The chapter on
+# convexity returns to this.
 crossing = Fleet(fleet.day_ahead, up=[(20, 10)], down=[(30, 10)])
 solved = solve_real_time(crossing, deviation=0)
 assert np.isclose(solved.cost, 10 * (20 - 30))
-print(f"up {solved.up} kW, down {solved.down} kW, cost {solved.cost:.0f} dollars")
+print(
+    f"up {solved.up} kW, down {solved.down} kW, cost {solved.cost:.0f} dollars"
+)

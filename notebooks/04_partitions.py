@@ -12,21 +12,28 @@
 # **Can we write down the overall cost without solving an LP for every hour?**
 #
 # We can, because the duals take only a few values. This chapter finds where each value holds, first
-# from the merit order and then by sampling the LPs as the paper does. The result is a table of eight
-# affine pieces that replaces both dispatch problems.
+# from the merit order and then by sampling the LPs as the paper does. The result is a table of
+# eight affine pieces that replaces both dispatch problems.
 
 # %% tags=["hide-input"]
 import numpy as np
 
 from vppbook import Fleet
 from vppbook.notebook import say, show, table
-from vppbook.operation import cost_pieces, partitions, solve_day_ahead, solve_real_time
+from vppbook.operation import (
+    cost_pieces,
+    partitions,
+    solve_day_ahead,
+    solve_real_time,
+)
 from vppbook.plots import new_figure
 
 # %% [markdown]
 # ## The duals are stepwise
 #
-# Both dispatch problems are LPs in which a parameter $\omega$ moves only the right-hand side.
+# Both dispatch problems are LPs in which a parameter $\omega$ moves only the right-hand side. Here
+# $\omega$ is the forecast or the deviation, $c$ is a vector of prices, and each equality is written
+# as two inequalities.
 #
 # \begin{align*}
 # \min_x \quad & c^\top x \tag{10a} \\
@@ -39,10 +46,12 @@ from vppbook.plots import new_figure
 # \max_{\sigma \ge 0} \; -\sigma^\top (\psi + F \omega) \quad \text{s.t.} \quad G^\top \sigma + c = 0 \tag{11}
 # \end{align*}
 #
-# The paper prints (11) without the equality, which is needed; its specific duals (2) and (4) have it.
+# The paper prints (11) without the equality, which is needed; its specific duals (2) and (4) have
+# it.
 #
-# **Theorem 1** (Borrelli, Bemporad and Morari). *Where the LP has an optimum, an optimal $\sigma$ can
-# be chosen as a step function of $\omega$, and the optimal value is convex and piecewise linear.*
+# **Theorem 1** (Borrelli, Bemporad and Morari). *Where the LP has an optimum, an optimal $\sigma$
+# can be chosen as a step function of $\omega$, and the optimal value is convex and piecewise
+# linear.*
 #
 # The reason is short. The dual's feasible set does not depend on $\omega$, it has finitely many
 # corners, and one of them is always optimal. Each corner gives an affine function of $\omega$. The
@@ -70,11 +79,21 @@ for (top, bottom), stage, at, solutions, symbol, label in zip(
     for lower, upper, price, constant in partitions(fleet, stage).to_numpy():
         top.plot([lower, upper], [price, price], color="#BBBBBB", lw=3)
         bottom.plot(
-            [lower, upper], price * np.array([lower, upper]) + constant, color="#BBBBBB", lw=3
+            [lower, upper],
+            price * np.array([lower, upper]) + constant,
+            color="#BBBBBB",
+            lw=3,
         )
-    top.plot(at, [solution.price for solution in solutions], ".", color="#882255")
-    bottom.plot(at, [solution.cost for solution in solutions], ".", color="#882255")
-    top.set(title=stage.replace("_", " ").capitalize(), ylabel=f"Price {symbol} ($/kW)")
+    top.plot(
+        at, [solution.price for solution in solutions], ".", color="#882255"
+    )
+    bottom.plot(
+        at, [solution.cost for solution in solutions], ".", color="#882255"
+    )
+    top.set(
+        title=stage.replace("_", " ").capitalize(),
+        ylabel=f"Price {symbol} ($/kW)",
+    )
     bottom.set(xlabel=label, ylabel="Cost ($)")
 show(
     figure,
@@ -110,14 +129,16 @@ p_max, up_max, down_max = (
     np.transpose(kind)[1] for kind in (fleet.day_ahead, fleet.up, fleet.down)
 )
 day_ahead_edges = np.concatenate([[0], np.cumsum(p_max)])
-real_time_edges = np.concatenate([-np.cumsum(down_max)[::-1], [0], np.cumsum(up_max)])
+real_time_edges = np.concatenate(
+    [-np.cumsum(down_max)[::-1], [0], np.cumsum(up_max)]
+)
 print(day_ahead_edges, real_time_edges)
 
 # %% [markdown]
 # ## One sample per region gives its piece
 #
-# Inside a partition the duals are constant, so any interior point reveals them. Putting them into the
-# dual objectives (2a) and (4a) gives each stage's cost on that whole partition:
+# Inside a partition the duals are constant, so any interior point reveals them. Putting them into
+# the dual objectives (2a) and (4a) gives each stage's cost on that whole partition:
 #
 # \begin{align*}
 # & \lambda^{*o} \hat y - \bar\nu^{*o\top} \bar p^{\mathrm{DA}} && \text{on } R^{\mathrm{DA}}_o, \tag{18} \\
@@ -134,12 +155,17 @@ first = [solve_day_ahead(fleet, point) for point in middles(day_ahead_edges)]
 second = [solve_real_time(fleet, point) for point in middles(real_time_edges)]
 lines_18 = [(duals.price, -duals.nu_upper @ p_max) for duals in first]
 lines_19 = [
-    (duals.price, -duals.mu_upper @ down_max - duals.eta_upper @ up_max) for duals in second
+    (duals.price, -duals.mu_upper @ down_max - duals.eta_upper @ up_max)
+    for duals in second
 ]
 
 # The package reads the same lines off the merit order, with no solver.
-assert np.allclose(lines_18, partitions(fleet, "day_ahead")[["price", "constant"]])
-assert np.allclose(lines_19, partitions(fleet, "real_time")[["price", "constant"]])
+assert np.allclose(
+    lines_18, partitions(fleet, "day_ahead")[["price", "constant"]]
+)
+assert np.allclose(
+    lines_19, partitions(fleet, "real_time")[["price", "constant"]]
+)
 
 # %% [markdown]
 # ## Eight pieces make the overall cost
@@ -156,13 +182,17 @@ assert np.allclose(lines_19, partitions(fleet, "real_time")[["price", "constant"
 
 # %%
 sampled = [
-    (lam - gamma, gamma, rent + other) for lam, rent in lines_18 for gamma, other in lines_19
+    (lam - gamma, gamma, rent + other)
+    for lam, rent in lines_18
+    for gamma, other in lines_19
 ]
 pieces = cost_pieces(fleet)
 assert np.allclose(sampled, pieces)
 
 # %% tags=["remove-input"]
-labelled = pieces.set_axis(["a, on the forecast", "b, on net demand", "e, the constant"], axis=1)
+labelled = pieces.set_axis(
+    ["a, on the forecast", "b, on net demand", "e, the constant"], axis=1
+)
 table(labelled.rename_axis(["o", "n"]), decimals=0)
 values = pieces @ [80, 100, 1]
 assert values.max() == fleet.cost(80, 100)
@@ -177,7 +207,9 @@ for (o, n), slope in pieces["forecast"].items():
     x = day_ahead_edges[o - 1 : o + 1]
     lower, upper = real_time_edges[n - 1 : n + 1]
     shade = "#F0D9E4" if slope < 0 else "#D5ECE8"
-    axes.fill_between(x, x + lower, x + upper, facecolor=shade, edgecolor="#444444")
+    axes.fill_between(
+        x, x + lower, x + upper, facecolor=shade, edgecolor="#444444"
+    )
     axes.text(
         x.mean(),
         x.mean() + (lower + upper) / 2,
@@ -202,11 +234,12 @@ show(
 #
 # ## Exercises
 #
-# **1.** Add a third generator, with 40 kW at 27 dollars per kW. Predict the partitions and the number
-# of pieces, then check.
+# **1.** Add a third generator, with 40 kW at 27 dollars per kW. Predict the partitions and the
+# number of pieces, then check.
 
 # %% tags=["solution", "hide-cell"]
-# It slots in between the other two, and every real-time partition pairs with it.
+# It slots in between the other two, and every real-time partition pairs with
+# it.
 three = Fleet([*fleet.day_ahead, (27, 40)], fleet.up, fleet.down)
 assert len(cost_pieces(three)) == 3 * 4
 table(partitions(three, "day_ahead"), decimals=0)
@@ -216,8 +249,12 @@ table(partitions(three, "day_ahead"), decimals=0)
 # LPs in `real_time` alone.
 
 # %% tags=["solution", "hide-cell"]
-# Each distinct dual solution is a line, and neighbouring lines cross at an edge.
-lines = [(s.price, s.cost - s.price * at) for s, at in zip(real_time, deviations, strict=True)]
+# Each distinct dual solution is a line, and neighbouring lines cross at an
+# edge.
+lines = [
+    (s.price, s.cost - s.price * at)
+    for s, at in zip(real_time, deviations, strict=True)
+]
 slope, constant = np.unique(np.round(lines, 6), axis=0).T
 edges = -np.diff(constant) / np.diff(slope)
 assert np.allclose(edges, real_time_edges[1:-1])

@@ -16,7 +16,6 @@
 # three times, to see what each is for.
 
 # %% tags=["hide-input"]
-import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
@@ -25,11 +24,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from vppbook import CVaRForecaster, Fleet, cvar
+from vppbook import Fleet
 from vppbook.notebook import say, show, table
 from vppbook.operation import cost_pieces, partitions, solve_real_time
 from vppbook.plots import new_figure
-from vppbook.training import FeasibilityWarning, optimal_schedule
 
 # %% [markdown]
 # ## A sum of two maxima is convex
@@ -37,9 +35,9 @@ from vppbook.training import FeasibilityWarning, optimal_schedule
 # **Proposition 2.** *The overall cost is a convex function of the forecast.*
 #
 # *Proof.* Each line (18) comes from a feasible point of the dual (2). By weak duality it lies at or
-# below the day-ahead cost for *every* forecast, and on its own partition it equals that cost. So the
-# day-ahead cost is the largest of the lines (18). In the same way, the real-time cost is the largest
-# of the lines (19). The two maxima are taken independently, so
+# below the day-ahead cost for *every* forecast, and on its own partition it equals that cost. So
+# the day-ahead cost is the largest of the lines (18). In the same way, the real-time cost is the
+# largest of the lines (19). The two maxima are taken independently, so
 #
 # $$
 # c(\hat y, y) = \max_o \, (18) + \max_n \, (19) = \max_{o, n} \, (20\text{a}).
@@ -47,8 +45,8 @@ from vppbook.training import FeasibilityWarning, optimal_schedule
 #
 # A maximum of affine functions is convex. ∎
 #
-# This proves slightly more than was claimed: the cost is convex in $\hat y$ and $y$ together, and we
-# never need to ask which region an hour is in. We can simply take the largest piece.
+# This proves slightly more than was claimed: the cost is convex in $\hat y$ and $y$ together, and
+# we never need to ask which region an hour is in. We can simply take the largest piece.
 
 # %% tags=["hide-input"]
 fleet = Fleet.paper()
@@ -68,18 +66,25 @@ for first, second in product(
         edgecolor="#444444",
         shade=False,
     )
-surface.set(xlabel="Forecast (kW)", ylabel="Deviation (kW)", title="Cost ($1000)")
+surface.set(
+    xlabel="Forecast (kW)", ylabel="Deviation (kW)", title="Cost ($1000)"
+)
 surface.set(xticks=[0, 70, 140], yticks=[-120, 0, 120])
 surface.view_init(20, -25)
 surface.set_box_aspect(None, zoom=0.95)
 
 grid = np.linspace(0, 140, 141)
-lines = cost_pieces(fleet).to_numpy() @ np.array([grid, np.full(141, 75), np.ones(141)])
+lines = cost_pieces(fleet).to_numpy() @ np.array(
+    [grid, np.full(141, 75), np.ones(141)]
+)
 assert np.allclose(lines.max(axis=0), fleet.cost(grid, 75))
 section.plot(grid, lines.T, color="#BBBBBB", lw=0.8)
 section.plot(grid, lines.max(axis=0), color="#882255", lw=2.5)
 section.set(
-    xlabel="Forecast (kW)", ylabel="Cost ($)", ylim=(1000, 4400), title="Net demand of 75 kW"
+    xlabel="Forecast (kW)",
+    ylabel="Cost ($)",
+    ylim=(1000, 4400),
+    title="Net demand of 75 kW",
 )
 section.spines[["top", "right"]].set_visible(False)
 show(
@@ -110,11 +115,17 @@ class Segment(NamedTuple):
         return self.slope * quantity + self.constant
 
 
-def fill(blocks: Sequence, start: Fraction = Fraction(0), cost: Fraction = Fraction(0)) -> list:
+def fill(
+    blocks: Sequence,
+    start: Fraction = Fraction(0),
+    cost: Fraction = Fraction(0),
+) -> list:
     """The cost of using (price, capacity) blocks in the given order, from a starting point."""
     segments = []
     for price, capacity in ((Fraction(p), Fraction(c)) for p, c in blocks):
-        segments.append(Segment(start, start + capacity, price, cost - price * start))
+        segments.append(
+            Segment(start, start + capacity, price, cost - price * start)
+        )
         start, cost = start + capacity, cost + price * capacity
     return segments
 
@@ -129,18 +140,21 @@ day_ahead = fill(fleet.day_ahead)  # (12)-(13)
 real_time = fill(fleet.down[::-1] + fleet.up, *full_surplus(fleet))  # (14)-(17)
 
 # %% [markdown]
-# Each segment is the cost of a feasible dispatch. It is also the *optimal* cost if it equals the dual
-# objective at a feasible dual point, and the segment's own slope supplies one.
+# Each segment is the cost of a feasible dispatch. It is also the *optimal* cost if it equals the
+# dual objective at a feasible dual point, and the segment's own slope supplies one.
 
 
 # %%
 def rent(price: Fraction, resources: Sequence, sign: int = 1) -> Fraction:
-    return sum(max(sign * (price - Fraction(p)), 0) * Fraction(c) for p, c in resources)
+    return sum(
+        max(sign * (price - Fraction(p)), 0) * Fraction(c) for p, c in resources
+    )
 
 
 assert all(s.constant == -rent(s.slope, fleet.day_ahead) for s in day_ahead)
 assert all(
-    s.constant == -rent(s.slope, fleet.up) - rent(s.slope, fleet.down, -1) for s in real_time
+    s.constant == -rent(s.slope, fleet.up) - rent(s.slope, fleet.down, -1)
+    for s in real_time
 )
 
 # %% [markdown]
@@ -173,10 +187,16 @@ assert violations(day_ahead, real_time) == []
 # That quietly assumes that no down utility exceeds an up price. Here is a fleet in which one does.
 
 # %%
-crossing = Fleet(fleet.day_ahead, up=[(20, 10), (60, 10)], down=[(30, 10), (5, 10)])
+crossing = Fleet(
+    fleet.day_ahead, up=[(20, 10), (60, 10)], down=[(30, 10), (5, 10)]
+)
 
-as_in_the_paper = fill(crossing.down[::-1] + crossing.up, *full_surplus(crossing))
-one_merit_order = fill(sorted(crossing.down + crossing.up), *full_surplus(crossing))
+as_in_the_paper = fill(
+    crossing.down[::-1] + crossing.up, *full_surplus(crossing)
+)
+one_merit_order = fill(
+    sorted(crossing.down + crossing.up), *full_surplus(crossing)
+)
 
 assert violations(day_ahead, as_in_the_paper)
 assert not violations(day_ahead, one_merit_order)
@@ -184,7 +204,9 @@ assert not violations(day_ahead, one_merit_order)
 
 # %% tags=["remove-input"]
 def cost_on(segments: list, quantity: float) -> float:
-    return float(next(s.at(Fraction(quantity)) for s in segments if quantity <= s.upper))
+    return float(
+        next(s.at(Fraction(quantity)) for s in segments if quantity <= s.upper)
+    )
 
 
 compared = pd.DataFrame(
@@ -212,40 +234,44 @@ table(compared, decimals=0)
 #
 # ## The pieces forget the capacity limits
 #
-# The largest piece is defined for any forecast, but the cost exists only where both LPs are feasible.
-# Beyond that, the formula carries on as if the last resource had no limit. Training uses the formula
-# alone, so it can choose a forecast that the fleet cannot honour. Take five hours, one of them very
-# windy, and a fleet that can absorb only 20 kW.
+# The largest piece is defined for any forecast, but the cost exists only where both LPs are
+# feasible. Beyond that, the formula carries on as if the last resource had no limit. Training will
+# use the formula alone, so it can choose a forecast that the fleet cannot honour. Take five equally
+# likely net demands, one of them very low, and a fleet that can absorb only 20 kW. We look for the
+# forecast with the lowest mean cost.
 
 # %%
 tight = Fleet(fleet.day_ahead, fleet.up, down=[(18, 20)])
 demands = np.array([10, 60, 60, 60, 60])
 
-with warnings.catch_warnings(record=True) as caught:
-    warnings.simplefilter("always", FeasibilityWarning)
-    model = CVaRForecaster(fleet=tight, beta=0.5).fit(np.zeros((5, 1)), demands)
-feasible = optimal_schedule(tight, [demands], beta=0.5)[0]
+candidates = np.arange(141)
+a, b, e = cost_pieces(tight).to_numpy().T
+pieces = a * candidates[:, None, None] + b * demands[:, None] + e
+mean_by_formula = pieces.max(axis=2).mean(axis=1)
+can_balance = candidates - demands.min() <= 20
+
+chosen = mean_by_formula.argmin()
+feasible = mean_by_formula[can_balance].argmin()
+assert not can_balance[chosen]
 
 # %% tags=["remove-input"]
-true_optimum = cvar(tight.cost(feasible, demands), 0.5)
-assert model.objective_ < true_optimum
 say(
-    f"The formula chooses {model.intercept_:.0f} kW and promises a risk of ${model.objective_:.0f}. "
-    f"The best schedule that can balance every hour is {feasible:.0f} kW, at ${true_optimum:.0f}. "
-    "The package warns whenever this happens:"
+    f"The formula chooses {chosen} kW and promises a mean cost of ${mean_by_formula[chosen]:.0f}. "
+    f"The best forecast that can balance every case is {feasible} kW, and it costs "
+    f"${tight.cost(feasible, demands).mean():.0f}."
 )
-say(f"> {caught[0].message}.")
 
 # %% [markdown]
-# So the training LP equals the original problem only if its optimum respects the limits. In the
-# [case study](09_case_study.ipynb#the-optimum-respects-the-limits) it does. For your own fleet, end
-# each real-time list with an unlimited resource at a realistic penalty, such as lost load or
-# curtailment.
+# So minimising the formula solves the real problem only if the optimum respects the limits. The
+# package warns when a trained forecast does not. In the
+# [case study](09_case_study.ipynb#the-optimum-respects-the-limits), all is well. For your own
+# fleet, end each real-time list with an unlimited resource at a realistic penalty, such as lost
+# load or curtailment.
 #
 # ## A minimum generation level breaks convexity itself
 #
-# Many real units are either off or above some minimum. Let generator 2 need at least 30 kW. To serve
-# 71 kW we must now start it, and turn the cheaper generator down to make room.
+# Many real units are either off or above some minimum. Let generator 2 need at least 30 kW. To
+# serve 71 kW we must now start it, and turn the cheaper generator down to make room.
 
 
 # %%
@@ -257,7 +283,9 @@ def with_minimum(minimum: int) -> list:
 
 
 excess, forecast, _ = violations(with_minimum(30), real_time)[0]
-print(f"Rejected: at a forecast of {forecast} kW, a piece exceeds the cost by ${excess}.")
+print(
+    f"Rejected: at a forecast of {forecast} kW, a piece exceeds the cost by ${excess}."
+)
 
 # %% tags=["hide-input"]
 figure, axes = new_figure(height=3)
@@ -266,7 +294,9 @@ for segment in with_minimum(30):
     premium = float(segment.slope - 25) * ends + float(segment.constant)
     (solid,) = axes.plot(ends, premium, color="#882255", lw=2.5)
 (dashed,) = axes.plot([0, 70, 140], [0, 0, 350], "--", color="#444444")
-axes.legend([solid, dashed], ["with a minimum of 30 kW", "without"], frameon=False)
+axes.legend(
+    [solid, dashed], ["with a minimum of 30 kW", "without"], frameon=False
+)
 axes.set(xlabel="Forecast (kW)", ylabel="Cost above 25 per kW ($)")
 show(
     figure,
@@ -283,7 +313,8 @@ show(
 # **1.** Is there a minimum level so small that the check accepts it?
 
 # %% tags=["solution", "hide-cell"]
-# Only zero: the jump is 5 dollars for each kW of the minimum, and exact arithmetic misses none of it.
+# Only zero: the jump is 5 dollars for each kW of the minimum, and exact
+# arithmetic misses none of it.
 for minimum in (30, 1, Fraction(1, 10**12)):
     assert violations(with_minimum(minimum), real_time)[0][0] == 5 * minimum
 assert not violations(with_minimum(0), real_time)
@@ -293,7 +324,8 @@ print("Every positive minimum is rejected.")
 # **2.** An operator is obliged to run the dearer generator first. Is the cost still convex?
 
 # %% tags=["solution", "hide-cell"]
-# No. Convexity comes from optimising, which makes the slopes rise; here they fall from 30 to 25.
+# No. Convexity comes from optimising, which makes the slopes rise; here they
+# fall from 30 to 25.
 out_of_order = violations(fill(fleet.day_ahead[::-1]), real_time)
 assert out_of_order
 print(f"A piece exceeds the cost by up to ${out_of_order[0][0]}.")

@@ -11,9 +11,9 @@
 #
 # **How do we train a forecast whose loss is itself the result of two optimisations?**
 #
-# Stated directly, training is a hard kind of problem. With the pieces of the cost and the formula for
-# CVaR, it collapses into a single LP. We write that LP out and solve it. Then we solve the hard form
-# too, on a small sample, to confirm that nothing was lost.
+# Stated directly, training is a hard kind of problem. With the pieces of the cost and the formula
+# for CVaR, it collapses into a single LP. We write that LP out and solve it. Then we solve the hard
+# form too, on a small sample, to confirm that nothing was lost.
 
 # %% tags=["parameters"]
 dataset = "synthetic"
@@ -43,8 +43,8 @@ from vppbook.study import paper_split
 # \hat y_i = g(s_i; \Theta). \tag{7}
 # \end{align*}
 #
-# We want the parameters $\Theta$ that minimise the CVaR of the overall cost over $N$ past hours. (The
-# paper writes $D \cdot T$ for $N$: days times hours.)
+# We want the parameters $\Theta$ that minimise the CVaR of the overall cost over $N$ past hours.
+# (The paper writes $D \cdot T$ for $N$: days times hours.)
 #
 # \begin{align*}
 # \min_{\Theta, \alpha} \quad & \alpha + \frac{1}{N (1 - \beta)} \sum_i \big[ (5\text{a})_i - \alpha \big]^+ \tag{8a} \\
@@ -52,8 +52,8 @@ from vppbook.study import paper_split
 # & \text{the dispatch of hour } i \text{ solves (1) and (3).} \tag{8c}
 # \end{align*}
 #
-# Constraint (8c) is what makes this *bilevel*: the upper level chooses forecasts, and for each hour a
-# lower level answers with an optimal dispatch. By strong duality, the paper swaps in the duals:
+# Constraint (8c) is what makes this *bilevel*: the upper level chooses forecasts, and for each hour
+# a lower level answers with an optimal dispatch. By strong duality, the paper swaps in the duals:
 #
 # \begin{align*}
 # \min_{\Theta, \alpha} \quad & \alpha + \frac{1}{N (1 - \beta)} \sum_i \big[ (5\text{b})_i - \alpha \big]^+ \tag{9a} \\
@@ -62,16 +62,16 @@ from vppbook.study import paper_split
 #
 # ## Three substitutions leave an LP
 #
-# First, we know the lower level's answer in closed form. It is the largest of the pieces (20a), which
-# we write as $a_k \hat y + b_k y + e_k$. The lower level disappears:
+# First, we know the lower level's answer in closed form. It is the largest of the pieces (20a),
+# which we write as $a_k \hat y + b_k y + e_k$. The lower level disappears:
 #
 # \begin{align*}
 # \min_{\Theta, \alpha} \; \alpha + \frac{1}{N (1 - \beta)} \sum_i \Big[ \max_k \, (a_k \hat y_i + b_k y_i + e_k) - \alpha \Big]^+ . \tag{21}
 # \end{align*}
 #
-# Second, a maximum that is being pushed down can be replaced by a variable $\nu_i$ that lies above
-# each of its arguments. (This $\nu_i$ is the paper's name, and is unrelated to the duals
-# $\underline\nu, \bar\nu$.)
+# Second, we replace the maximum by a variable $\nu_i$ that lies above each of its arguments. In
+# every hour that counts in the objective, minimising presses it down onto the largest. (This
+# $\nu_i$ is the paper's name, and is unrelated to the duals $\underline\nu, \bar\nu$.)
 #
 # \begin{align*}
 # & \nu_i \ge a_k \hat y_i + b_k y_i + e_k \quad \text{for all } k, \tag{22} \\
@@ -99,21 +99,29 @@ fleet = Fleet.paper()
 
 def lp_25(S: np.ndarray, y: np.ndarray) -> cp.Problem:
     N = len(y)
-    theta, alpha = cp.Variable(S.shape[1], name="theta"), cp.Variable(name="alpha")
+    theta, alpha = (
+        cp.Variable(S.shape[1], name="theta"),
+        cp.Variable(name="alpha"),
+    )
     y_hat, nu, chi = cp.Variable(N), cp.Variable(N), cp.Variable(N)
     constraints = [
         y_hat == S @ theta,  # (8b)
-        *(nu >= a * y_hat + b * y + e for a, b, e in cost_pieces(fleet).to_numpy()),  # (22)
+        *(
+            nu >= a * y_hat + b * y + e
+            for a, b, e in cost_pieces(fleet).to_numpy()
+        ),  # (22)
         chi >= nu - alpha,  # (24b)
         chi >= 0,  # (24c)
     ]
-    return cp.Problem(cp.Minimize(alpha + cp.sum(chi) / (N * (1 - beta))), constraints)
+    return cp.Problem(
+        cp.Minimize(alpha + cp.sum(chi) / (N * (1 - beta))), constraints
+    )
 
 
 # %% [markdown]
 # We train on a year with the paper's eight features. By default it is the package's synthetic year,
-# so that this chapter runs anywhere. We standardise the features, which helps the solver and does not
-# change the forecasts that are possible, and add a column of ones for the intercept.
+# so that this chapter runs anywhere. We standardise the features, which helps the solver and does
+# not change the forecasts that are possible, and add a column of ones for the intercept.
 
 # %%
 data = load_paper_data(dataset, seed=seed)
@@ -125,8 +133,8 @@ problem = lp_25(S, y)
 optimum = problem.solve(solver="ECOS")
 
 # %% [markdown]
-# Two checks follow. The LP's value must be the CVaR of the costs that its forecasts really incur. And
-# the package's estimator, which uses a different algorithm, must reach the same value.
+# Two checks follow. The LP's value must be the CVaR of the costs that its forecasts really incur.
+# And the package's estimator, which uses a different algorithm, must reach the same value.
 
 # %%
 costs = fleet.cost(S @ problem.var_dict["theta"].value, y)
@@ -145,34 +153,44 @@ say(
 )
 
 # %% [markdown]
-# The first check also shows that every fitted hour is feasible, since `fleet.cost` refuses any that is
-# not. That matters, because (25) has
+# The first check also shows that every fitted hour is feasible, since `fleet.cost` refuses any that
+# is not. That matters, because (25) has
 # [dropped the capacity limits](05_convexity.ipynb#the-pieces-forget-the-capacity-limits) of (8c).
 #
 # ## The mixed-integer form finds the same optimum
 #
-# The textbook route through a bilevel program replaces the lower level by its Karush-Kuhn-Tucker (KKT)
-# conditions: primal feasibility, dual feasibility and complementary slackness. The last says that a
-# slack or its dual is zero, and each such "or" takes a binary variable. With six resources and two
-# limits each, that makes twelve binaries per hour.
+# The textbook route through a bilevel program replaces the lower level by its Karush-Kuhn-Tucker
+# (KKT) conditions: primal feasibility, dual feasibility and complementary slackness. The last says
+# that a slack or its dual is zero, and each such "or" takes a binary variable. With six resources
+# and two limits each, that makes twelve binaries per hour.
 
 
 # %%
 def kkt_form(S: np.ndarray, y: np.ndarray) -> cp.Problem:
     N = len(y)
     theta, alpha = cp.Variable(S.shape[1]), cp.Variable()
-    largest_dual = np.ptp([price for price, _ in fleet.day_ahead + fleet.up + fleet.down])
+    largest_dual = np.ptp(
+        [price for price, _ in fleet.day_ahead + fleet.up + fleet.down]
+    )
     constraints, cost = [], 0
     for total, resources in (
         (S @ theta, [(1, *pair) for pair in fleet.day_ahead]),
-        (y - S @ theta, [(1, *pair) for pair in fleet.up] + [(-1, *pair) for pair in fleet.down]),
+        (
+            y - S @ theta,
+            [(1, *pair) for pair in fleet.up]
+            + [(-1, *pair) for pair in fleet.down],
+        ),
     ):
         marginal_price, supplied = cp.Variable(N), 0
         for sign, price, capacity in resources:
             p, lower, upper = (cp.Variable(N, nonneg=True) for _ in range(3))
-            is_empty, is_full = cp.Variable(N, boolean=True), cp.Variable(N, boolean=True)
+            is_empty, is_full = (
+                cp.Variable(N, boolean=True),
+                cp.Variable(N, boolean=True),
+            )
             constraints += [
-                sign * (price - marginal_price) + upper - lower == 0,  # (2b), (4b), (4c)
+                sign * (price - marginal_price) + upper - lower
+                == 0,  # (2b), (4b), (4c)
                 p <= capacity * (1 - is_empty),
                 p >= capacity * is_full,
                 lower <= largest_dual * is_empty,
@@ -181,13 +199,14 @@ def kkt_form(S: np.ndarray, y: np.ndarray) -> cp.Problem:
             supplied, cost = supplied + sign * p, cost + sign * price * p
         constraints.append(supplied == total)  # (1b), (3b)
     return cp.Problem(
-        cp.Minimize(alpha + cp.sum(cp.pos(cost - alpha)) / (N * (1 - beta))), constraints
+        cp.Minimize(alpha + cp.sum(cp.pos(cost - alpha)) / (N * (1 - beta))),
+        constraints,
     )
 
 
 # %% [markdown]
-# We solve both forms on growing random samples of hours, with an intercept and one feature. Both go to
-# the same solver, HiGHS, so that only the formulation differs.
+# We solve both forms on growing random samples of hours, with an intercept and one feature. Both go
+# to the same solver, HiGHS, so that only the formulation differs.
 
 # %%
 shuffled = np.random.default_rng(seed).permutation(len(y))
@@ -199,7 +218,9 @@ for hours in (25, 50, 100, 200, 400):
         ("KKT form", kkt_form, {"mip_rel_gap": 1e-7}),
     ):
         start = perf_counter()
-        optima[hours, name] = form(S[rows][:, [0, 4]], y[rows]).solve(solver="HIGHS", **options)
+        optima[hours, name] = form(S[rows][:, [0, 4]], y[rows]).solve(
+            solver="HIGHS", **options
+        )
         seconds[hours, name] = perf_counter() - start
 
 optima = pd.Series(optima).unstack().rename_axis("hours")
@@ -226,19 +247,20 @@ say(
 )
 
 # %% [markdown]
-# The optima agree, and the LP is the faster. In fairness, this mixed-integer program is a mild one. Its
-# two levels want the same thing, a lower cost, so its relaxation already has the right value and the
-# solver has little to search. The second exercise turns that remark into another LP.
+# The optima agree, and the LP is the faster. In fairness, this mixed-integer program is a mild one.
+# Its two levels want the same thing, a lower cost, so its relaxation already has the right value
+# and the solver has little to search. The second exercise turns that remark into another LP.
 #
 # ## Exercises
 #
-# **1.** With one unlimited resource of each kind and $\beta = 0$, LP (25) is quantile regression. At
-# which quantile? Check against scikit-learn.
+# **1.** With one unlimited resource of each kind and $\beta = 0$, LP (25) is quantile regression.
+# At which quantile? Check against scikit-learn.
 
 # %% tags=["solution", "hide-cell"]
 from sklearn.linear_model import QuantileRegressor
 
-# A missing kW costs 55 - 25 extra and a spare one 25 - 18, so the quantile is 30 / (30 + 7).
+# A missing kW costs 55 - 25 extra and a spare one 25 - 18, so the quantile is
+# 30 / (30 + 7).
 simple = Fleet([(25, np.inf)], up=[(55, np.inf)], down=[(18, np.inf)])
 ours = CVaRForecaster(fleet=simple, beta=0).fit(X[:500], y[:500])
 theirs = QuantileRegressor(quantile=30 / 37, alpha=0).fit(X[:500], y[:500])
@@ -246,11 +268,12 @@ assert np.allclose(ours.coef_, theirs.coef_, atol=1e-6)
 print(f"The coefficients agree at quantile {30 / 37:.3f}.")
 
 # %% [markdown]
-# **2.** Drop the word "solves" from (8c): let the upper level pick any *feasible* dispatch. Show that
-# this LP has the same optimum. What does it enforce that (25) does not?
+# **2.** Drop the word "solves" from (8c): let the upper level pick any *feasible* dispatch. Show
+# that this LP has the same optimum. What does it enforce that (25) does not?
 
 # %% tags=["solution", "hide-cell"]
-# The upper level gains nothing from a wasteful dispatch. This form keeps the capacity limits.
+# The upper level gains nothing from a wasteful dispatch. This form keeps the
+# capacity limits.
 rows = shuffled[:400]
 theta = cp.Variable(2)
 y_hat = S[rows][:, [0, 4]] @ theta
@@ -258,7 +281,8 @@ y_hat = S[rows][:, [0, 4]] @ theta
     np.transpose, (fleet.day_ahead, fleet.up, fleet.down)
 )
 p, up, down = (
-    cp.Variable((400, 2), bounds=[0, np.tile(top, (400, 1))]) for top in (p_max, up_max, down_max)
+    cp.Variable((400, 2), bounds=[0, np.tile(top, (400, 1))])
+    for top in (p_max, up_max, down_max)
 )
 one_level = cp.Problem(
     cp.Minimize(cp.cvar(p @ rho + up @ rho_up - down @ rho_down, beta)),

@@ -30,7 +30,13 @@ from vppbook.data import load_paper_data
 from vppbook.notebook import say, show, slider, table
 from vppbook.plots import colour, cost_tails, forecast_profiles, new_figure
 from vppbook.risk import high_cost
-from vppbook.study import compare_with_paper, hourly_costs, paper_split, reproduce, schedule_methods
+from vppbook.study import (
+    compare_with_paper,
+    hourly_costs,
+    paper_split,
+    reproduce,
+    schedule_methods,
+)
 
 # %% [markdown]
 # ## The data and where they come from
@@ -38,12 +44,12 @@ from vppbook.study import compare_with_paper, hourly_costs, paper_split, reprodu
 # The authors publish a year of demand and wind in
 # [their repository](https://github.com/hjj1998/Mitigating-High-Costs-via-Risk-Aware-Value-Oriented-Net-Demand-Forecasting).
 # The demand is a half-hourly sum over 251 households on a time-of-use tariff. The wind file holds
-# hourly output, with forecasts of the wind's two horizontal components at 10 m and at 100 m. Its first
-# 6,576 hours equal zone 1 of the GEFCom2014 wind competition; the rest have not been compared. The
-# fleet comes from the parameter sheet in the same repository.
+# hourly output, with forecasts of the wind's two horizontal components at 10 m and at 100 m. Its
+# first 6,576 hours equal zone 1 of the GEFCom2014 wind competition; the rest have not been
+# compared. The fleet comes from the parameter sheet in the same repository.
 #
-# The repository states no licence. So we never redistribute the files, but download them from a pinned
-# commit and verify their [checksums](../book/status.md).
+# The repository states no licence. So we never redistribute the files, but download them from a
+# pinned commit and verify their [checksums](../book/status.md).
 
 # %%
 data = load_paper_data(dataset, seed=seed)
@@ -53,9 +59,19 @@ say(data.description)
 
 # %% tags=["hide-input"]
 figure, axes = new_figure(height=3)
-daily = data.hours["net_demand"].resample("D").agg(["min", "mean", "max"]).reset_index(drop=True)
+daily = (
+    data.hours["net_demand"]
+    .resample("D")
+    .agg(["min", "mean", "max"])
+    .reset_index(drop=True)
+)
 axes.fill_between(
-    daily.index, daily["min"], daily["max"], color="#CCCCCC", lw=0, label="daily range"
+    daily.index,
+    daily["min"],
+    daily["max"],
+    color="#CCCCCC",
+    lw=0,
+    label="daily range",
 )
 axes.plot(daily["mean"], color=colour("Actual"), lw=0.9, label="daily mean")
 axes.axvspan(
@@ -67,7 +83,9 @@ axes.axvspan(
     label="test days",
 )
 figure.legend(loc="outside upper center", ncols=3, frameon=False)
-axes.set(xlabel="Day of the year", ylabel="Net demand (kW)", xlim=(0, len(daily)))
+axes.set(
+    xlabel="Day of the year", ylabel="Net demand (kW)", xlim=(0, len(daily))
+)
 show(
     figure,
     "The year of net demand. The wind moves it far more from day to day than the seasons do.",
@@ -78,8 +96,8 @@ show(
 # ## The protocol
 #
 # The paper names its features, but not how the data are scaled or split. The missing steps are
-# recorded in two notebooks in the history of the authors' repository, at commit `c0d8277`. We owe the
-# facts below to that commit; the code is our own.
+# recorded in two notebooks in the history of the authors' repository, at commit `c0d8277`. We owe
+# the facts below to that commit; the code is our own.
 #
 # 1. Keep every second half hour of demand, and scale the 8,760 values linearly onto [55, 90].
 # 2. Take the first 8,760 hours of wind, and multiply the output by 55.
@@ -93,39 +111,46 @@ show(
 #    benchmark.
 # 7. Metric (27) uses the linearly interpolated quantile of the test costs.
 #
-# Every method is an ordinary scikit-learn regressor. Here is the proposed one, from start to finish.
+# Every method is an ordinary scikit-learn regressor. Here is the proposed one, from start to
+# finish.
 
 # %%
 model = CVaRForecaster(fleet=fleet, beta=beta).fit(split.X_train, split.y_train)
 test_costs = fleet.cost(model.predict(split.X_test), split.y_test)
-print(f"training CVaR ${model.objective_:.2f}, test high cost ${high_cost(test_costs, beta):.2f}")
+print(
+    f"training CVaR ${model.objective_:.2f}, test high cost ${high_cost(test_costs, beta):.2f}"
+)
 
 # %% [markdown]
 # ### The optimum respects the limits
 #
-# LP (25) equals the bilevel program only if its optimum stays within the fleet's capacities. It does,
-# and ECOS, given the LP as the paper writes it, finds the same value.
+# LP (25) equals the bilevel program only if its optimum stays within the fleet's capacities. It
+# does, and ECOS, given the LP as the paper writes it, finds the same value.
 
 # %%
 fitted = split.X_train @ model.coef_ + model.intercept_
 assert fitted.between(0, fleet.capacity).all()
 assert (split.y_train - fitted).between(-120, 120).all()
 
-reference = CVaRForecaster(fleet=fleet, beta=beta, solver="ECOS").fit(split.X_train, split.y_train)
+reference = CVaRForecaster(fleet=fleet, beta=beta, solver="ECOS").fit(
+    split.X_train, split.y_train
+)
 assert np.isclose(reference.objective_, model.objective_, rtol=1e-8)
 
 # %% [markdown]
 # ## Every cost in Tables I and II matches
 #
-# `reproduce` runs all four methods at the paper's three risk levels. The command `vppbook reproduce`
-# prints the same comparison.
+# `reproduce` runs all four methods at the paper's three risk levels. The command `vppbook
+# reproduce` prints the same comparison.
 
 # %%
 outcome = reproduce(data)
 
 # %% tags=["remove-input"]
 if data.is_synthetic:
-    say("These data are synthetic, so there is no verdict on the paper. Our results on them:")
+    say(
+        "These data are synthetic, so there is no verdict on the paper. Our results on them:"
+    )
     table(outcome.results.set_index(["method", "beta"]))
 else:
     compared = compare_with_paper(outcome.results)
@@ -136,7 +161,7 @@ else:
         "transposed",
     ]
     compared["both"] = [
-        f"{row.ours:.{2 if row.method.startswith('Reduction') else 1}f} ({row.paper:g})"
+        f"{row.ours:.{3 if row.method.startswith('Reduction') else 1}f} ({row.paper:g})"
         for row in compared.itertuples()
     ]
     for number, title in (
@@ -146,7 +171,11 @@ else:
         rows = compared[compared["table"] == number]
         grid = rows.pivot(index="quantity", columns="method", values="both")
         say(f"**Table {number}**: {title}. The printed values are in brackets.")
-        table(grid.loc[rows["quantity"].unique(), rows["method"].unique()].rename_axis(None))
+        table(
+            grid.loc[
+                rows["quantity"].unique(), rows["method"].unique()
+            ].rename_axis(None)
+        )
 
 # %% tags=["remove-cell"]
 high = outcome.results.pivot(index="beta", columns="method", values="high_cost")
@@ -154,12 +183,12 @@ for level, reduction in (100 * (1 - high["Proposed"] / high["Val-N"])).items():
     glue(f"reduction_{10 * level:.0f}", f"{reduction:.1f}", display=False)
 
 # %% [markdown]
-# One pair of entries differs. The paper prints the RMSEs of Qua-E and Val-N in each other's place. Our
-# order is the expected one, since Qua-E is the model that minimises squared error. No conclusion of the
-# paper depends on it.
+# One pair of entries differs. The paper prints the RMSEs of Qua-E and Val-N in each other's place.
+# Our order is the expected one, since Qua-E is the model that minimises squared error. No
+# conclusion of the paper depends on it.
 #
-# Table I also gives times. The paper's are from Gurobi on other hardware, so they show the scale only;
-# the [benchmark](08_fast_solver.ipynb#the-benchmark) has the controlled comparison.
+# Table I also gives times. The paper's are from Gurobi on other hardware, so they show the scale
+# only; the [benchmark](08_fast_solver.ipynb#the-benchmark) has the controlled comparison.
 
 # %% tags=["hide-input", "nbval-ignore-output"]
 table(
@@ -179,7 +208,11 @@ table(
 schedules = schedule_methods(split, fleet, beta)
 models = schedules[["Proposed", "Qua-E", "Val-N"]]
 if not data.is_synthetic and beta == 0.5:
-    assert models.mean().sort_values().index.tolist() == ["Qua-E", "Val-N", "Proposed"]
+    assert models.mean().sort_values().index.tolist() == [
+        "Qua-E",
+        "Val-N",
+        "Proposed",
+    ]
     assert models.std().idxmin() == "Proposed"
 show(
     forecast_profiles(models.head(6 * 24), split.y_test),
@@ -189,8 +222,8 @@ show(
 
 # %% [markdown]
 # As in the single hour of the first chapter, both cost-aware forecasts sit above the accurate one,
-# because a deficit is dearer than a surplus. The proposed forecast is also the *flattest*, which the
-# [next chapter](10_does_it_hold.ipynb) explains.
+# because a deficit is dearer than a surplus. The proposed forecast is also the *flattest*, which
+# the [next chapter](10_does_it_hold.ipynb) explains.
 #
 # ## It pays a premium in cheap hours to cut the dear ones
 
@@ -201,20 +234,22 @@ show(
     "The distribution of the test costs. At any height, the curve further to the left is the cheaper.",
     alt="Four falling curves. The proposed method has the shortest tail of the forecasts, and Qua-E the longest.",
 )
-quantiles = costs.quantile([0.1, 0.5, 0.9, 0.99]).T.rename(columns="{:.0%} quantile ($)".format)
+quantiles = costs.quantile([0.1, 0.5, 0.9, 0.99]).T.rename(
+    columns="{:.0%} quantile ($)".format
+)
 table(quantiles.rename_axis("method"), decimals=0)
 if not data.is_synthetic and beta == 0.5:
     premium = quantiles.loc["Proposed"] - quantiles.loc["Val-N"]
     assert premium.iloc[0] > 0 > premium.iloc[2]
 
 # %% [markdown]
-# The curves cross. The proposed method is dearer than Val-N in the cheap hours and cheaper in the dear
-# ones, as any insurance is.
+# The curves cross. The proposed method is dearer than Val-N in the cheap hours and cheaper in the
+# dear ones, as any insurance is.
 #
 # ## Move the risk level yourself
 #
-# The slider shows models trained at eleven values of $\beta$. At zero, the proposed method *is* Val-N.
-# As $\beta$ grows, watch the forecast rise and flatten, while the tail of the cost pulls in.
+# The slider shows models trained at eleven values of $\beta$. At zero, the proposed method *is*
+# Val-N. As $\beta$ grows, watch the forecast rise and flatten, while the tail of the cost pulls in.
 
 # %% tags=["hide-input"]
 frames = {}
@@ -223,9 +258,21 @@ for level in [*np.arange(10) / 10, 0.95]:
     pair_costs = hourly_costs(pair, split.y_test, fleet)
     figure, (top, bottom) = new_figure(2, 1, height=4.8)
     days, shares = np.arange(6 * 24) / 24, np.linspace(0, 1, 201)
-    top.plot(days, split.y_test.head(6 * 24), color=colour("Actual"), lw=1, label="Actual")
+    top.plot(
+        days,
+        split.y_test.head(6 * 24),
+        color=colour("Actual"),
+        lw=1,
+        label="Actual",
+    )
     for method, dashes in (("Val-N", "-."), ("Proposed", "-")):
-        top.plot(days, pair[method].head(6 * 24), dashes, color=colour(method), label=method)
+        top.plot(
+            days,
+            pair[method].head(6 * 24),
+            dashes,
+            color=colour(method),
+            label=method,
+        )
         bottom.plot(
             np.quantile(pair_costs[method], shares),
             100 * (1 - shares),
@@ -233,7 +280,9 @@ for level in [*np.arange(10) / 10, 0.95]:
             color=colour(method),
         )
     top.set(xlabel="Days", ylabel="Net demand (kW)", ylim=(0, 115))
-    bottom.set(xlabel="Overall cost ($)", ylabel="Costs more (%)", xlim=(400, 3800))
+    bottom.set(
+        xlabel="Overall cost ($)", ylabel="Costs more (%)", xlim=(400, 3800)
+    )
     figure.legend(loc="outside upper center", ncols=3, frameon=False)
     own = pair_costs["Proposed"]
     frames[
@@ -258,19 +307,26 @@ say(
 
 # %% tags=["solution", "hide-cell"]
 # It must be on the training days. On the test days nothing guarantees it.
-proposed = pd.DataFrame({level: frame["Proposed"] for level, frame in outcome.schedules.items()})
+proposed = pd.DataFrame(
+    {level: frame["Proposed"] for level, frame in outcome.schedules.items()}
+)
 proposed_costs = hourly_costs(proposed, split.y_test, fleet)
-crossed = pd.DataFrame({level: proposed_costs.apply(high_cost, beta=level) for level in proposed})
+crossed = pd.DataFrame(
+    {level: proposed_costs.apply(high_cost, beta=level) for level in proposed}
+)
 table(crossed.add_prefix("(27) at ").rename_axis("trained at"))
-say(f"The best model in each column was trained at {', '.join(map(str, crossed.idxmin()))}.")
+say(
+    f"The best model in each column was trained at {', '.join(map(str, crossed.idxmin()))}."
+)
 
 # %% [markdown]
-# **2.** In what share of the test hours does each method leave a deficit? Compare Val-N's share with
-# what the prices suggest.
+# **2.** In what share of the test hours does each method leave a deficit? Compare Val-N's share
+# with what the prices suggest.
 
 # %% tags=["solution", "hide-cell"]
-# Val-N weighs 55 - price against price - 18, so in training it falls short in roughly 7/37 to 12/37
-# of the hours. The test days have higher demand, which pushes the share up.
+# Val-N weighs 55 - price against price - 18, so in training it falls short in
+# roughly 7/37 to 12/37 of the hours. The test days have higher demand, which
+# pushes the share up.
 assert data.is_synthetic or split.y_test.mean() > split.y_train.mean()
 short = 100 * schedules.lt(split.y_test, axis=0).mean()
 table(short.to_frame("hours with a deficit (%)").rename_axis("method"))

@@ -9,11 +9,12 @@
 # %% [markdown]
 # # Better forecasts from the same LP
 #
-# **If the paper's features are nearly worthless, how far can good ones take the same LP?**
+# **If the paper's features do so little for the tail, how far can good ones take the same LP?**
 #
-# LP (25) needs the forecast to be linear in its *coefficients*. The features may be as nonlinear as we
-# like, as Section V of the paper remarks. We follow that remark under two rules: use only what is known
-# at noon on the day before, and make every choice without looking at the test days.
+# LP (25) needs the forecast to be linear in its *coefficients*. The features may be as nonlinear as
+# we like, as Section V of the paper remarks. We follow that remark under two rules: use no actual
+# from after noon on the day before, and choose among the candidates without looking at the test
+# days.
 
 # %% tags=["parameters"]
 dataset = "auto"
@@ -49,8 +50,9 @@ say(data.description)
 # %% [markdown]
 # ## A straight line cannot see the wind
 #
-# The paper's model is linear in the wind's components $u$ and $v$. But a turbine does not care whether
-# the wind blows east or west. It responds to the speed $\sqrt{u^2 + v^2}$, along an S-shaped power curve.
+# The paper's model is linear in the wind's components $u$ and $v$. But a turbine does not care
+# whether the wind blows east or west. It responds to the speed $\sqrt{u^2 + v^2}$, along an
+# S-shaped power curve.
 
 # %% tags=["hide-input"]
 training = data.hours.loc[noon.X_train.index]
@@ -64,11 +66,13 @@ show(
     "Wind output on the training days, against one of the paper's features and against the speed.",
     alt="Output is U-shaped in the wind component, and rises along an S-curve with the speed.",
 )
-assert training["wind"].corr(noon.X_train["speed"]) > abs(training["wind"].corr(training["u100"]))
+assert training["wind"].corr(noon.X_train["speed"]) > abs(
+    training["wind"].corr(training["u100"])
+)
 
 # %% [markdown]
-# That suggests a ladder of candidates. Each is a scikit-learn transformer, and each rung adds to the one
-# before it.
+# That suggests a ladder of candidates. Each is a scikit-learn transformer, and each rung adds to
+# the one before it.
 #
 # | candidate | what changes |
 # |:--|:--|
@@ -80,21 +84,27 @@ assert training["wind"].corr(noon.X_train["speed"]) > abs(training["wind"].corr(
 # | + boosted trees | a spline of the output of gradient-boosted trees that predict net demand from everything |
 # | boosted trees alone | that spline, and nothing else |
 #
-# The trees are a nonlinear model, which the paper leaves to future work. They need one precaution. On
-# their own training hours they look better than they are, and the LP would learn to hedge too little.
-# So the LP is trained on *out-of-fold* outputs: each fifth of the training days is predicted by trees
-# fitted to the other four.
+# The trees are a nonlinear model, which the paper leaves to future work. They need one precaution.
+# On their own training hours they look better than they are, and the LP would learn to hedge too
+# little. So the LP is trained on *out-of-fold* outputs: each fifth of the training days is
+# predicted by trees fitted to the other four.
 #
 # ## The training days choose the features
 #
-# We walk forward through the later half of the training days in four folds, and keep the candidate with
-# the lowest high cost. The function never receives the test days.
+# We walk forward through the later half of the training days in four folds, and keep the candidate
+# with the lowest high cost. The function never receives the test days. The *list* of candidates is
+# less blind: exploratory runs on the paper's split suggested the spline, the harmonics and the
+# separate lags, so the gain below may be somewhat optimistic.
 
 # %%
 choice = choose_features(noon.X_train, noon.y_train, fleet, beta)
 
 # %% tags=["remove-input"]
-table(choice.scores.set_axis(["RMSE (kW)", "mean cost ($)", "high cost ($)"], axis=1))
+table(
+    choice.scores.set_axis(
+        ["RMSE (kW)", "mean cost ($)", "high cost ($)"], axis=1
+    )
+)
 ranked = choice.scores["high_cost"].sort_values()
 say(
     f"The choice is **{choice.name}**, ${ranked.iloc[1] - ranked.iloc[0]:.1f} ahead of **{ranked.index[1]}**."
@@ -107,20 +117,21 @@ if as_written:
     steps = choice.scores["high_cost"].diff()
     assert set(steps.nsmallest(2).index) == {"+ calendar", "+ lags apart"}
     assert (
-        choice.scores["mean_cost"].diff()["+ power curve"] < -10 and abs(steps["+ power curve"]) < 3
+        choice.scores["mean_cost"].diff()["+ power curve"] < -10
+        and abs(steps["+ power curve"]) < 3
     )
 
 # %% [markdown]
-# Two things here were not expected. The power curve lowers the mean cost, but does nothing for the high
-# cost, probably because the tail is made of calm hours, in which demand matters more. The large steps come from the
-# calendar and from lagging demand on its own. And the trees add almost nothing to a well-made linear
-# model. We keep the winner all the same, because that was the rule.
+# The power curve lowers the mean cost, but does nothing for the high cost, probably because the
+# tail is made of calm hours, in which demand matters more. The large steps come from the calendar
+# and from lagging demand on its own. And the trees add almost nothing to a well-made linear model.
+# We keep the winner all the same, because that was the rule.
 #
-# ## Nothing after noon reaches the forecast
+# ## No actual from after noon reaches the forecast
 #
-# Leaks are easy to make and hard to see, so we test for them. We halve every actual from noon before the
-# first test day onwards, rebuild the features, retrain on what was known by then, and compare that day's
-# forecasts.
+# Leaks are easy to make and hard to see, so we test for them. We halve every actual from noon
+# before the first test day onwards, rebuild the features, retrain on what was known by then, and
+# compare that day's forecasts.
 
 
 # %%
@@ -138,35 +149,53 @@ gate = noon.X_test.index[0] - pd.Timedelta(hours=12)
 altered = data.hours.copy()
 altered.loc[gate:, ["demand", "wind", "net_demand"]] /= 2
 
-assert np.array_equal(first_test_day(altered, gate), first_test_day(data.hours, gate))
+assert np.array_equal(
+    first_test_day(altered, gate), first_test_day(data.hours, gate)
+)
 
 # %% [markdown]
-# The forecasts are identical. The package's tests repeat this for every candidate, and confirm that the
-# paper's own context fails it. Two things remain on trust. The files do not say when each weather
-# forecast was issued. And to stay comparable, the scores below keep the paper's split, whose last twelve
-# training hours fall after the first test day's noon.
+# The forecasts are identical. The package's tests repeat this for every candidate, and confirm that
+# the paper's own context fails it. Two things remain on trust. The files do not say when each
+# weather forecast was issued, so we assume that it was out by noon. And to stay comparable, the
+# scores below keep the paper's split, whose last twelve training hours fall after the first test
+# day's noon.
 #
 # ## The same LP now beats the paper's ideal benchmark
 #
-# Now we score the test days, once. Every method gets the chosen features, so that we can tell the gain
-# from the features apart from the gain from the objective.
+# Now we score the test days, once. Every method gets the chosen features, so that we can tell the
+# gain from the features apart from the gain from the objective.
 
 # %%
-rich, plain = noon.transformed(feature_pipelines()[choice.name]), paper_split(data)
+rich, plain = (
+    noon.transformed(feature_pipelines()[choice.name]),
+    paper_split(data),
+)
 schedules = {
     level: schedule_methods(
-        plain, fleet, level, ["Qua-E", "Val-N", "Sto-OPT", "Proposed", "Perfect foresight"]
+        plain,
+        fleet,
+        level,
+        ["Qua-E", "Val-N", "Sto-OPT", "Proposed", "Perfect foresight"],
     ).join(schedule_methods(rich, fleet, level).add_suffix(" + features"))
     for level in (0.3, 0.5, 0.7)
 }
 high = pd.DataFrame(
-    {level: score(frame, actual, fleet, level)["high_cost"] for level, frame in schedules.items()}
+    {
+        level: score(frame, actual, fleet, level)["high_cost"]
+        for level, frame in schedules.items()
+    }
 )
 
 # %% tags=["hide-input"]
 methods = ["Qua-E", "Val-N", "Sto-OPT", "Proposed"]
-order = [name for method in methods for name in (method, f"{method} + features")]
-table(high.loc[[*order, "Perfect foresight"]].add_prefix("(27) at β = ").add_suffix(" ($)"))
+order = [
+    name for method in methods for name in (method, f"{method} + features")
+]
+table(
+    high.loc[[*order, "Perfect foresight"]]
+    .add_prefix("(27) at β = ")
+    .add_suffix(" ($)")
+)
 
 figure, axes = new_figure(height=2.9)
 for place, method in enumerate(methods):
@@ -190,8 +219,8 @@ show(
 )
 
 # %% [markdown]
-# Are these differences more than noise? The next table compares the proposed method on the new features
-# with four rivals, by the paired bootstrap of the last chapter.
+# Are these differences more than noise? The next table compares the proposed method on the new
+# features with four rivals, by the paired bootstrap of the last chapter.
 
 # %% tags=["remove-input"]
 rivals = {
@@ -204,41 +233,73 @@ margins = {}
 for level, frame in schedules.items():
     costs = hourly_costs(frame, actual, fleet)
     rows = {
-        label: reductions(costs[["Proposed + features", rival]], rival, level, seed=seed).iloc[0]
+        label: reductions(
+            costs[["Proposed + features", rival]], rival, level, seed=seed
+        ).iloc[0]
         for rival, label in rivals.items()
     }
-    margins[level] = pd.DataFrame(rows).T.rename_axis("reduction in (27) against")
-interval_table({f"β = {level} (%)": margin for level, margin in margins.items()})
+    margins[level] = pd.DataFrame(rows).T.rename_axis(
+        "reduction in (27) against"
+    )
+interval_table(
+    {f"β = {level} (%)": margin for level, margin in margins.items()}
+)
 
-best, floor = high.at["Proposed + features", 0.5], high.at["Perfect foresight", 0.5]
+best, floor = (
+    high.at["Proposed + features", 0.5],
+    high.at["Perfect foresight", 0.5],
+)
 closed = (high.at["Proposed", 0.5] - best) / (high.at["Proposed", 0.5] - floor)
 say(
     f"At β = 0.5 the high cost is ${best:.1f}. That closes {closed:.0%} of the gap between the paper's result and perfect foresight."
 )
 if as_written:
-    assert best <= 2075
-    assert all((margin["low"].iloc[:3] > 0).all() for margin in margins.values())
-    assert abs(margins[0.7]["reduction"].iloc[0] - margins[0.7]["reduction"].iloc[1]) < 0.2
-    assert all(0 < margin["reduction"].iloc[3] < 0.5 for margin in margins.values())
-    assert (high.loc["Val-N + features", :0.5] < high.loc["Proposed", :0.5]).all()
+    assert best <= 2075 and margins[0.7]["low"].iloc[3] < 0
+    assert all(
+        (margin["low"].iloc[:3] > 0).all() for margin in margins.values()
+    )
+    assert (
+        abs(
+            margins[0.7]["reduction"].iloc[0]
+            - margins[0.7]["reduction"].iloc[1]
+        )
+        < 0.2
+    )
+    assert all(
+        0 < margin["reduction"].iloc[3] < 0.5 for margin in margins.values()
+    )
+    assert (
+        high.loc["Val-N + features", :0.5] < high.loc["Proposed", :0.5]
+    ).all()
 
 # %% tags=["remove-cell"]
 glue("best", f"{best:.0f}", display=False)
 glue("paper", f"{high.at['Proposed', 0.5]:.0f}", display=False)
 glue("sto_opt", f"{high.at['Sto-OPT', 0.5]:.0f}", display=False)
-glue("objective_gain", f"{margins[0.5]['reduction'].iloc[1]:.1f}", display=False)
+glue(
+    "sto_opt_features",
+    f"{high.at['Sto-OPT + features', 0.5]:.0f}",
+    display=False,
+)
+glue(
+    "objective_gain", f"{margins[0.5]['reduction'].iloc[1]:.1f}", display=False
+)
 
 # %% [markdown]
-# The LP beats the paper's Sto-OPT at all three levels, with less information about the future. Sto-OPT
-# is not really an ideal: it is one more estimator, and given the same features it nearly catches up.
+# The LP beats the paper's Sto-OPT at all three levels. Sto-OPT is not really an ideal: it is one
+# more estimator, and given the same features it nearly catches up; at 0.7 the two cannot be told
+# apart.
 #
-# At $\beta$ = 0.3 and 0.5, the features matter more than the objective: even the risk-neutral Val-N on
-# the new features beats the paper's risk-aware model. At 0.7 the two are worth the same. So the objective
-# still earns its place. With equal features, it keeps a gain whose interval excludes zero at every level.
+# At $\beta$ = 0.3 and 0.5, the features matter more than the objective: even the risk-neutral Val-N
+# on the new features beats the paper's risk-aware model. At 0.7 the two are worth the same. So the
+# objective still earns its place. With equal features, it keeps a gain whose interval excludes zero
+# at every level.
 
 # %% tags=["hide-input"]
 show(
-    forecast_profiles(schedules[0.5][["Proposed", "Proposed + features"]].head(6 * 24), actual),
+    forecast_profiles(
+        schedules[0.5][["Proposed", "Proposed + features"]].head(6 * 24), actual
+    ),
     "The first six test days at β = 0.5, with the paper's features and with the chosen ones.",
     alt="The forecast with the new features follows the daily peaks of net demand; the paper's is nearly flat.",
 )
@@ -246,8 +307,8 @@ show(
 # %% [markdown]
 # ## Exercises
 #
-# **1.** Refit the chosen features with `target="regret"`, which is the method named "Regret". What does
-# it trade?
+# **1.** Refit the chosen features with `target="regret"`, which is the method named "Regret". What
+# does it trade?
 
 # %% tags=["solution", "hide-cell"]
 pair = schedule_methods(rich, fleet, beta, ["Proposed", "Regret"])
@@ -258,11 +319,13 @@ table(
 )
 
 # %% [markdown]
-# **2.** A leak test must be able to fail. Start the alteration one hour *before* noon, and confirm that
-# the forecast changes.
+# **2.** A leak test must be able to fail. Start the alteration one hour *before* noon, and confirm
+# that the forecast changes.
 
 # %% tags=["solution", "hide-cell"]
 # The hour from 11:00 to 12:00 is known at the gate, and the model uses it.
 altered.loc[gate - pd.Timedelta(hours=1), ["demand", "wind", "net_demand"]] /= 2
-assert not np.array_equal(first_test_day(altered, gate), first_test_day(data.hours, gate))
+assert not np.array_equal(
+    first_test_day(altered, gate), first_test_day(data.hours, gate)
+)
 print("The forecast changes.")

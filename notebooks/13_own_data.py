@@ -11,8 +11,8 @@
 #
 # **Would this method save you money, and what should you schedule tomorrow?**
 #
-# You need an export of your load and a list of your generators, and no Python. This chapter runs each
-# command on an example; type the lines that start with `vppbook` into a terminal. The
+# You need an export of your load and a list of your generators, and no Python. This chapter runs
+# each command on an example; type the lines that start with `vppbook` into a terminal. The
 # [reference page on files](../book/files.md) has every format, option and limit.
 
 # %% tags=["hide-input"]
@@ -48,12 +48,12 @@ run("vppbook example")
 print(Path("fleet.toml").read_text())
 
 # %% [markdown]
-# Replace these resources with your own. The prices of the up and down resources decide the result, so
-# take care over them. Keep an unlimited one in each direction, or a single large error can make an hour
-# impossible to balance.
+# Replace these resources with your own. The prices of the up and down resources decide the result,
+# so take care over them. Keep an unlimited one in each direction, or a single large error can make
+# an hour impossible to balance.
 #
-# The data file has a row per hour. Its last rows are for tomorrow: they have the forecasts, but no actuals
-# yet. We look at the lines where the actuals stop.
+# The data file has a row per hour. Its last rows are for tomorrow: they have the forecasts, but no
+# actuals yet. We look at the lines where the actuals stop.
 
 # %%
 lines = Path("data.csv").read_text().splitlines()
@@ -62,8 +62,8 @@ print(lines[0], "...", *lines[-39:-35], "...", sep="\n")
 # %% [markdown]
 # ## Check how the file is read
 #
-# Always inspect a file first. Where it could be read in two ways, the command stops and names the option
-# that settles the matter.
+# Always inspect a file first. Where it could be read in two ways, the command stops and names the
+# option that settles the matter.
 
 # %%
 run("vppbook inspect data.csv", status=1)
@@ -72,8 +72,8 @@ run("vppbook inspect data.csv", status=1)
 run("vppbook inspect data.csv --timezone Europe/Berlin")
 
 # %% [markdown]
-# Exports rarely look so tidy, and they need not. This one has a title, semicolons, a date apart from the
-# time, German numbers, a word for a missing value, two areas and a total.
+# Exports rarely look so tidy, and they need not. This one has a title, semicolons, a date apart
+# from the time, German numbers, a dash for a missing value, two areas and a total.
 
 # %%
 Path("export.csv").write_text("""\
@@ -95,30 +95,32 @@ run("vppbook inspect export.csv --where Gebiet=Nord")
 # %% [markdown]
 # ## Find out whether it pays
 #
-# Say which columns mean what. Net demand is `--load` minus any `--renewables`; if you have it as one
-# column, use `--net-demand`. Columns given as `--known` must really be known a day ahead. Lags and calendar
-# features are added for you, using only what is known at the `--gate-closure`, by default noon.
+# Say which columns mean what. Net demand is `--load` minus any `--renewables`; if you have it as
+# one column, use `--net-demand`. Columns given as `--known` must really be known a day ahead. Lags
+# and calendar features are added for you, using only what is known at the `--gate-closure`, by
+# default noon.
 #
-# `--forecast` names the forecast of net demand that you use today, so that savings are measured against it.
+# `--forecast` names the forecast of net demand that you use today, so that savings are measured
+# against it.
 
 # %%
 run("""vppbook backtest data.csv --fleet fleet.toml --timezone Europe/Berlin
        --load load --renewables wind --known wind_forecast --forecast our_forecast""")
 
 # %% [markdown]
-# The same results, with plots, are now in `backtest.html`, a single file that you can pass on. Read the
-# table in three steps.
+# The same results, with plots, are now in `backtest.html`, a single file that you can pass on. Read
+# the table in three steps.
 #
-# 1. Compare **Qua-E** with your forecast. That is what the lags and the calendar add.
+# 1. Compare **Qua-E** with your forecast. That shows whether these features beat yours.
 # 2. Compare **Val-N** with Qua-E. That is the gain from aiming at cost.
 # 3. Compare **Proposed** with Val-N. That is what risk aversion buys, and what it costs on average. If the
 #    last sentence says "not clearly different", train with `--beta 0`.
 #
 # ## Schedule tomorrow
 #
-# `fit` trains on all the history and writes a model file. It is plain JSON, and holds the fleet, the
-# meaning of the columns, how the file was read, and the coefficients. So `predict` needs only the model
-# and a file with the latest week.
+# `fit` trains on all the history and writes a model file. It is plain JSON, and holds the fleet,
+# the meaning of the columns, how the file was read, and the coefficients. So `predict` needs only
+# the model and a file with the latest week.
 
 # %%
 run("""vppbook fit data.csv --fleet fleet.toml --timezone Europe/Berlin
@@ -128,17 +130,27 @@ run("vppbook predict data.csv --model model.json")
 # %% tags=["hide-input"]
 schedule = pd.read_csv("schedule.csv", index_col="time")
 assert len(schedule) == 25
-assert (schedule["Biogas"] + schedule["Gas engine"] - schedule["forecast"]).abs().max() < 1e-6
+assert (
+    schedule["Biogas"] + schedule["Gas engine"] - schedule["forecast"]
+).abs().max() < 1e-6
 table(schedule.head(5).add_suffix(" (MW)"))
 
 figure, axes = new_figure(height=3)
 hours = range(len(schedule))
 axes.bar(hours, schedule["Biogas"], color="#CCCCCC", label="Biogas")
 axes.bar(
-    hours, schedule["Gas engine"], bottom=schedule["Biogas"], color="#777777", label="Gas engine"
+    hours,
+    schedule["Gas engine"],
+    bottom=schedule["Biogas"],
+    color="#777777",
+    label="Gas engine",
 )
-axes.plot(hours, schedule["forecast"], "o", color=colour("Proposed"), label="Forecast")
-axes.set_xticks(hours, [int(stamp[11:13]) for stamp in schedule.index], fontsize=9)
+axes.plot(
+    hours, schedule["forecast"], "o", color=colour("Proposed"), label="Forecast"
+)
+axes.set_xticks(
+    hours, [int(stamp[11:13]) for stamp in schedule.index], fontsize=9
+)
 axes.set(xlabel="Hour, by the local clock", ylabel="Power (MW)")
 figure.legend(loc="outside upper center", ncols=3, frameon=False)
 show(
@@ -152,8 +164,9 @@ show(
 #
 # ## The same from Python
 #
-# Each command is a thin layer over one function in `vppbook.workflow`. If you would rather build your own
-# features, use `CVaRForecaster` directly, as in the [case study](09_case_study.ipynb#the-protocol).
+# Each command is a thin layer over one function in `vppbook.workflow`. If you would rather build
+# your own features, use `CVaRForecaster` directly, as in the
+# [case study](09_case_study.ipynb#the-protocol).
 
 # %%
 from vppbook.data import ReadOptions, Recipe
@@ -174,21 +187,29 @@ assert abs(tomorrow.to_numpy() - schedule.to_numpy()).max() < 1e-6
 # %% tags=["solution", "hide-cell"]
 recipes = {"with": recipe, "without": Recipe(load="load", renewables=["wind"])}
 cost = {
-    name: backtest("data.csv", fleet, one, options).table.at["Proposed", "mean_cost"]
+    name: backtest("data.csv", fleet, one, options).table.at[
+        "Proposed", "mean_cost"
+    ]
     for name, one in recipes.items()
 }
 assert cost["with"] < cost["without"]
-say(f"It lowers the mean cost from {cost['without']:.1f} to {cost['with']:.1f} per hour.")
+say(
+    f"It lowers the mean cost from {cost['without']:.1f} to {cost['with']:.1f} per hour."
+)
 
 # %% [markdown]
-# **2.** Misspell a key in the fleet file, and fit again. What happens to the model that you already have?
+# **2.** Misspell a key in the fleet file, and fit again. What happens to the model that you already
+# have?
 
 # %% tags=["solution", "hide-cell"]
 before = Path("model.json").read_bytes()
 Path("typo.toml").write_text(
     Path("fleet.toml").read_text().replace("capacity = 70", "capacty = 70")
 )
-run("vppbook fit data.csv --fleet typo.toml --timezone Europe/Berlin --load load", status=1)
+run(
+    "vppbook fit data.csv --fleet typo.toml --timezone Europe/Berlin --load load",
+    status=1,
+)
 assert Path("model.json").read_bytes() == before
 print("model.json is untouched.")
 

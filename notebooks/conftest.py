@@ -20,5 +20,12 @@ def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
         item.compare_outputs = partial(compare_leniently, item.compare_outputs)
         if lacking := Chapter(item.path.with_suffix(".py")).missing_data():
             if required:
-                pytest.exit(f"data is required: {item.path.name} lacks {lacking}", returncode=1)
-            item.add_marker(pytest.mark.skip(reason=f"not checked: this chapter needs {lacking}"))
+                pytest.exit(
+                    f"data is required: {item.path.name} lacks {lacking}",
+                    returncode=1,
+                )
+            item.add_marker(
+                pytest.mark.skip(
+                    reason=f"not checked: this chapter needs {lacking}"
+                )
+            )

@@ -11,9 +11,9 @@
 #
 # **Which of the paper's claims did we confirm, and where do we differ?**
 #
-# The method is sound, and every cost that the paper prints is reproduced to the last digit. This page
-# gives the verdict on each claim, a few slips that a reader may stumble on, and what we had to learn
-# elsewhere. It is an independent report, which the authors have not reviewed.
+# The method is sound, and every cost that the paper prints is reproduced to the last digit. This
+# page gives the verdict on each claim, a few slips that a reader may stumble on, and what we had to
+# learn elsewhere. It is an independent report, which the authors have not reviewed.
 
 # %% tags=["parameters"]
 dataset = "auto"
@@ -35,7 +35,9 @@ say(data.description)
 
 # %% tags=["hide-input"]
 scores = outcome.results.set_index(["beta", "method"]).sort_index()
-rmse, mean, high = (scores.loc[0.5, metric] for metric in ("rmse", "mean_cost", "high_cost"))
+rmse, mean, high = (
+    scores.loc[0.5, metric] for metric in ("rmse", "mean_cost", "high_cost")
+)
 by_level = scores["high_cost"].unstack()
 reduction = 100 * (1 - by_level["Proposed"] / by_level["Val-N"])
 models = ["Proposed", "Qua-E", "Val-N"]
@@ -44,16 +46,23 @@ behind = 100 * (high["Proposed"] / high["Sto-OPT"] - 1)
 
 claims = {
     "The proposed model has the lowest high cost of the three, at every β": (
-        "${:.0f}, against ${:.0f} and ${:.0f}, at β = 0.5".format(*high[models]),
+        "${:.0f}, against ${:.0f} and ${:.0f}, at β = 0.5".format(
+            *high[models]
+        ),
         (by_level[models].idxmin(axis=1) == "Proposed").all(),
     ),
     "Its reduction against Val-N grows with β": (
         ", ".join(f"{value:.1f}%" for value in reduction),
         reduction.is_monotonic_increasing,
     ),
-    "It is very close to Sto-OPT (we ask for 1%)": (f"{behind:.1f}% dearer", abs(behind) < 1),
+    "It is very close to Sto-OPT (we ask for 1%)": (
+        f"{behind:.1f}% dearer",
+        abs(behind) < 1,
+    ),
     "Its mean cost lies between Val-N's and Qua-E's": (
-        "${:.0f} < ${:.0f} < ${:.0f}".format(*mean[["Val-N", "Proposed", "Qua-E"]]),
+        "${:.0f} < ${:.0f} < ${:.0f}".format(
+            *mean[["Val-N", "Proposed", "Qua-E"]]
+        ),
         mean["Val-N"] < mean["Proposed"] < mean["Qua-E"],
     ),
     "It is the least accurate": (
@@ -62,17 +71,22 @@ claims = {
     ),
     "It tends to forecast more": (
         f"{level['Proposed']:.1f} kW on average, for a net demand of {outcome.actual.mean():.1f} kW",
-        level.idxmax() == "Proposed" and level["Proposed"] > outcome.actual.mean(),
+        level.idxmax() == "Proposed"
+        and level["Proposed"] > outcome.actual.mean(),
     ),
 }
 if data.is_synthetic:
     say("No verdicts are given on synthetic data.")
 else:
-    verdicts = pd.DataFrame(claims, index=["our value", "verdict"]).T.rename_axis("claim")
+    verdicts = pd.DataFrame(
+        claims, index=["our value", "verdict"]
+    ).T.rename_axis("claim")
     assert verdicts["verdict"].all()
     table(
         verdicts.assign(
-            verdict=verdicts["verdict"].map({True: "confirmed", False: "not confirmed"})
+            verdict=verdicts["verdict"].map(
+                {True: "confirmed", False: "not confirmed"}
+            )
         )
     )
 
@@ -102,12 +116,13 @@ else:
         "transposed": 2,
     }
     printed = compared.assign(paper=compared["paper"].map("{:g}".format))
-    table(printed.set_index(["table", "quantity", "method"]), decimals=2)
+    table(printed.set_index(["table", "quantity", "method"]), decimals=3)
 
 # %% [markdown]
 # ## Slips in the paper
 #
-# These refer to arXiv:2406.10434v1. None affects the method or a reported cost.
+# These refer to arXiv:2406.10434v1. None changes the case study's conclusion. Two add conditions to
+# the method, and mending the 24-hour lag moves the costs slightly.
 #
 # | where | what we found |
 # |:--|:--|
@@ -123,9 +138,11 @@ else:
 #
 # ## What the paper leaves unstated
 #
-# The paper does not give the scaling of demand and wind, the reduction of half hours to hours, the split
-# into training and test days, the distance that Sto-OPT uses, or how the quantile in (27) is interpolated.
-# The [protocol](09_case_study.ipynb#the-protocol) lists each, with its source. Nor does it say which six
-# days Figure 4 shows, so ours may be other days.
+# The paper does not give the scaling of demand and wind, the reduction of half hours to hours, the
+# split into training and test days, the distance that Sto-OPT uses, or how the quantile in (27) is
+# interpolated. The [protocol](09_case_study.ipynb#the-protocol) lists each, with its source. Nor
+# does it say which six days Figure 4 shows, so ours may be other days.
 #
-# It gives no intervals and no baseline without features. [Both change the picture](10_does_it_hold.ipynb).
+# It gives no intervals and no baseline without features.
+# [Intervals confirm its gain](10_does_it_hold.ipynb) on its test days; other test periods and a
+# constant baseline make that gain look smaller.

@@ -90,6 +90,14 @@ def test_a_page_renders(page, site, name):
     page.wait_for_function("document.documentElement.scrollWidth <= 375", timeout=3000)
 
 
+def test_the_menu_opens_on_a_phone(page, site):
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.goto(f"{site}book/intro.html")
+    page.locator(".primary-toggle:visible").first.click()
+    page.get_by_role("link", name="2. Day-ahead dispatch").click(timeout=3000)
+    expect(page).to_have_url(f"{site}notebooks/02_day_ahead.html")
+
+
 def test_search(page, site):
     page.goto(f"{site}search.html?q=complementary+slackness")
     expect(page.locator("#search-results")).to_contain_text("Real-time balancing")

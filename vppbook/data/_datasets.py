@@ -78,7 +78,9 @@ def load_paper_data(source: str = "auto", *, seed: int = 0) -> Dataset:
         files = AUTHORS.fetch()
         demand = np.loadtxt(files["demand.txt"])[:, ::2].ravel()
         wind = np.load(files["wind.npy"])[:HOURS]
-        return Dataset("paper", _scaled(demand, wind[:, 0], wind[:, 1:]), "The authors' data.")
+        return Dataset(
+            "paper", _scaled(demand, wind[:, 0], wind[:, 1:]), "This run uses the authors' data."
+        )
 
     def stand_in() -> pd.DataFrame:
         year = synthetic_year(seed)
@@ -102,7 +104,7 @@ def load_rts_gmlc(source: str = "auto", *, seed: int = 0) -> Dataset:
             for name in ("DAY_AHEAD_regional_Load.csv", "DAY_AHEAD_wind.csv", "REAL_TIME_wind.csv")
         )
         hours = _hours("2020", load, five_minutes.reshape(-1, 12).mean(axis=1))
-        description = "RTS-GMLC, by DOE/NREL/Alliance."
+        description = "This run uses RTS-GMLC, by DOE/NREL/Alliance."
         units = _thermal_units(files["gen.csv"])
         return Dataset("rts_gmlc", hours.assign(wind_forecast=forecast), description, units)
 
