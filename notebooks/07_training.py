@@ -99,20 +99,13 @@ fleet = Fleet.paper()
 
 def lp_25(S: np.ndarray, y: np.ndarray) -> cp.Problem:
     N = len(y)
-    theta, alpha = (
-        cp.Variable(S.shape[1], name="theta"),
-        cp.Variable(name="alpha"),
-    )
+    theta = cp.Variable(S.shape[1], name="theta")
+    alpha = cp.Variable()
     y_hat, nu, chi = cp.Variable(N), cp.Variable(N), cp.Variable(N)
-    constraints = [
-        y_hat == S @ theta,  # (8b)
-        *(
-            nu >= a * y_hat + b * y + e
-            for a, b, e in cost_pieces(fleet).to_numpy()
-        ),  # (22)
-        chi >= nu - alpha,  # (24b)
-        chi >= 0,  # (24c)
-    ]
+    constraints = [y_hat == S @ theta]  # (8b)
+    for a, b, e in cost_pieces(fleet).to_numpy():
+        constraints += [nu >= a * y_hat + b * y + e]  # (22)
+    constraints += [chi >= nu - alpha, chi >= 0]  # (24b), (24c)
     return cp.Problem(
         cp.Minimize(alpha + cp.sum(chi) / (N * (1 - beta))), constraints
     )
@@ -169,35 +162,27 @@ say(
 def kkt_form(S: np.ndarray, y: np.ndarray) -> cp.Problem:
     N = len(y)
     theta, alpha = cp.Variable(S.shape[1]), cp.Variable()
-    largest_dual = np.ptp(
-        [price for price, _ in fleet.day_ahead + fleet.up + fleet.down]
-    )
-    constraints, cost = [], 0
-    for total, resources in (
-        (S @ theta, [(1, *pair) for pair in fleet.day_ahead]),
-        (
-            y - S @ theta,
-            [(1, *pair) for pair in fleet.up]
-            + [(-1, *pair) for pair in fleet.down],
-        ),
-    ):
-        marginal_price, supplied = cp.Variable(N), 0
+    generators = [(+1, *pair) for pair in fleet.day_ahead]
+    flexible = [(+1, *pair) for pair in fleet.up]
+    flexible += [(-1, *pair) for pair in fleet.down]
+    largest_dual = np.ptp([price for _, price, _ in generators + flexible])
+
+    constraints, cost, y_hat = [], 0, S @ theta
+    for total, resources in ((y_hat, generators), (y - y_hat, flexible)):
+        marginal, supplied = cp.Variable(N), 0
         for sign, price, capacity in resources:
             p, lower, upper = (cp.Variable(N, nonneg=True) for _ in range(3))
-            is_empty, is_full = (
-                cp.Variable(N, boolean=True),
-                cp.Variable(N, boolean=True),
-            )
+            is_empty = cp.Variable(N, boolean=True)
+            is_full = cp.Variable(N, boolean=True)
             constraints += [
-                sign * (price - marginal_price) + upper - lower
-                == 0,  # (2b), (4b), (4c)
+                sign * (price - marginal) + upper - lower == 0,  # (2b), (4b-c)
                 p <= capacity * (1 - is_empty),
                 p >= capacity * is_full,
                 lower <= largest_dual * is_empty,
                 upper <= largest_dual * is_full,
             ]
             supplied, cost = supplied + sign * p, cost + sign * price * p
-        constraints.append(supplied == total)  # (1b), (3b)
+        constraints += [supplied == total]  # (1b), (3b)
     return cp.Problem(
         cp.Minimize(alpha + cp.sum(cp.pos(cost - alpha)) / (N * (1 - beta))),
         constraints,

@@ -61,11 +61,9 @@ S = np.column_stack([np.ones(len(y)), (X - X.mean(axis=0)) / X.std(axis=0)])
 a, b, e = cost_pieces(fleet).to_numpy().T
 w = 1 / (len(y) * (1 - beta))
 h, r = np.zeros((len(y), 9, 10)), np.zeros((len(y), 9))
-h[:, :8, :9], h[:, :8, 9], r[:, :8] = (
-    a[:, None] * S[:, None],
-    -1,
-    b * y[:, None] + e,
-)
+h[:, :8, :9] = a[:, None] * S[:, None]
+h[:, :8, 9] = -1
+r[:, :8] = b * y[:, None] + e
 alpha_only = np.eye(10)[9]
 say(data.description)
 
@@ -176,10 +174,8 @@ def solve_on(plausible: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 while True:
     z, u = solve_on(plausible)
     values = h @ z + r
-    overlooked = (
-        values
-        > np.where(plausible, values, -np.inf).max(axis=1, keepdims=True) + 1e-9
-    )
+    listed = np.where(plausible, values, -np.inf).max(axis=1, keepdims=True)
+    overlooked = values > listed + 1e-9
     if not overlooked.any():
         break
     plausible |= overlooked

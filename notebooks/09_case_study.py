@@ -280,9 +280,9 @@ for level in [*np.arange(10) / 10, 0.95]:
             color=colour(method),
         )
     top.set(xlabel="Days", ylabel="Net demand (kW)", ylim=(0, 115))
-    bottom.set(
-        xlabel="Overall cost ($)", ylabel="Costs more (%)", xlim=(400, 3800)
-    )
+    bottom.set(xlabel="Overall cost ($)", ylabel="Costs more (%)", yscale="log")
+    bottom.set(xlim=(1000, 3400), ylim=(0.5, 110))
+    bottom.set_yticks([1, 10, 100], [1, 10, 100])
     figure.legend(loc="outside upper center", ncols=3, frameon=False)
     own = pair_costs["Proposed"]
     frames[
@@ -296,7 +296,7 @@ slider(
     start=5,
 )
 say(
-    "*Top: the first six test days. Bottom: the share of all test hours that cost more than a given amount.*"
+    "*Top: the first six test days. Bottom: the share of all test hours that cost more than a given amount, on a logarithmic scale.*"
 )
 
 # %% [markdown]

@@ -12,14 +12,14 @@
 # **Would this method save you money, and what should you schedule tomorrow?**
 #
 # You need an export of your load and a list of your generators, and no Python. This chapter runs
-# each command on an example; type the lines that start with `vppbook` into a terminal. The
+# each command on an example; type what is inside `run(...)` into a terminal, on one line. The
 # [reference page on files](../book/files.md) has every format, option and limit.
 
 # %% tags=["hide-input"]
 import contextlib
+import io
 import os
 import shlex
-import sys
 import tempfile
 from pathlib import Path
 
@@ -36,8 +36,11 @@ os.chdir(scratch.name)
 
 def run(command: str, status: int = 0) -> None:
     """Run a command as the terminal would, and insist on its exit status."""
-    with contextlib.redirect_stderr(sys.stdout):
-        assert main(shlex.split(command)[1:]) == status
+    screen = io.StringIO()
+    with contextlib.redirect_stdout(screen), contextlib.redirect_stderr(screen):
+        outcome = main(shlex.split(command)[1:])
+    print(screen.getvalue(), end="")
+    assert outcome == status
 
 
 # %% [markdown]

@@ -57,7 +57,7 @@ def stage(chapter: Chapter, folder: Path, parameters: Mapping[str, Any]) -> Run:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--dataset", choices=("paper", "synthetic"))
+    parser.add_argument("--dataset", choices=("auto", "synthetic"))
     parser.add_argument("--beta", type=float)
     parser.add_argument("--seed", type=int)
     parameters = {

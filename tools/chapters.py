@@ -53,10 +53,6 @@ class Chapter:
     def execute(self, parameters: Mapping[str, Any] | None = None) -> nbformat.NotebookNode:
         """Run the source with those of the parameters that it has. A failing cell raises."""
         own = {name: value for name, value in (parameters or {}).items() if name in self.defaults()}
-        if own.get("dataset") == "paper":
-            own["dataset"] = (
-                "paper" if "load_paper_data(" in self.source.read_text("utf-8") else "rts_gmlc"
-            )
         logging.getLogger("papermill").setLevel(logging.ERROR)
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / self.committed.name

@@ -48,7 +48,12 @@ def table(frame: pd.DataFrame, decimals: int | Mapping[str, int] = 1) -> None:
 
 def interval_table(columns: Mapping[str, pd.DataFrame], beside: pd.DataFrame | None = None) -> None:
     """Display results of `vppbook.study.reductions` as columns, after those of `beside`."""
-    text = pd.DataFrame({title: as_text(intervals) for title, intervals in columns.items()})
+    text = pd.DataFrame(
+        {
+            title: as_text(intervals).str.replace(" ", "\u00a0")
+            for title, intervals in columns.items()
+        }
+    )
     text.index.name = next(iter(columns.values())).index.name
     table(text if beside is None else beside.join(text))
 

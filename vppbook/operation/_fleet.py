@@ -62,7 +62,7 @@ class Fleet:
 
     @property
     def capacity(self) -> float:
-        """The total day-ahead capacity: the largest possible schedule."""
+        """The total day-ahead capacity, which is the largest possible schedule."""
         return float(self._day_ahead.curve.edges[-1])
 
     def cost(self, forecast: ArrayLike, actual: ArrayLike) -> Any:

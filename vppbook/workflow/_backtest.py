@@ -35,10 +35,10 @@ class Backtest:
     beta: float
     """The risk level."""
     baseline: str
-    """What savings are measured against: the user's forecast if named, or else Qua-E."""
+    """What savings are measured against. It is the user's forecast if named, or else Qua-E."""
     table: pd.DataFrame
-    """By method: ``rmse``, ``mean_cost``, ``high_cost``, and ``mean_saving`` and ``high_saving`` in
-    per cent, each with a 95% interval in the columns that end in ``_low`` and ``_high``."""
+    """Each method's ``rmse``, ``mean_cost``, ``high_cost``, and ``mean_saving`` and
+    ``high_saving`` in per cent, with 95% intervals in the columns ending in ``_low`` and ``_high``."""
     findings: tuple[str, ...]
     """The result in plain sentences."""
     notes: tuple[str, ...]

@@ -23,7 +23,7 @@ class NamedFleet:
     fleet: Fleet
     """The prices and capacities."""
     names: dict[str, tuple[str, ...]]
-    """For "day_ahead", "up" and "down": the names, in the fleet's order."""
+    """The names under "day_ahead", "up" and "down", in the fleet's order."""
 
 
 def read_fleet(path: PathLike) -> NamedFleet:

@@ -37,7 +37,7 @@ class Model:
     coefficients: dict[str, float]
     """By feature name."""
     training: dict[str, Any]
-    """A record of the fit: its rows, span, CVaR per step, duality gap and notes."""
+    """A record of the fit, with its rows, span, CVaR per step, duality gap and notes."""
 
     def save(self, path: PathLike) -> None:
         """Write the model file, atomically."""

@@ -15,7 +15,7 @@ class ReadOptions:
     """Overrides for `read_table`. Each is also a flag, such as ``--date-order``."""
 
     timezone: str | None = None
-    """The local clock: a name such as "Europe/Berlin", or an offset such as "UTC-5"."""
+    """The local clock, as a name such as "Europe/Berlin", or an offset such as "UTC-5"."""
     time_columns: tuple[str, ...] = ()
     """The timestamp column; or the date column, then that of the time, hour or period."""
     date_order: str | None = None

@@ -72,8 +72,10 @@ def _rows(sheet: Any, stop: int | None = None) -> list[tuple]:
             raise ValueError(f"the workbook is damaged ({type(error).__name__})") from None
         if row is None:
             return [(*short, *[None] * (width - len(short))) for short in rows]
-        width = max(width, len(row))
-        rows.append(row)
+        # Formatting alone can stretch a row across thousands of empty cells.
+        filled = max((place + 1 for place, cell in enumerate(row) if cell is not None), default=0)
+        width = max(width, filled)
+        rows.append(tuple(row[:filled]))
         check_size(len(rows), width)
 
 
