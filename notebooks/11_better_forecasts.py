@@ -105,7 +105,7 @@ table(
         ["RMSE (kW)", "mean cost ($)", "high cost ($)"], axis=1
     )
 )
-ranked = choice.scores["high_cost"].sort_values()
+ranked = choice.scores["high_cost"].dropna().sort_values()
 say(
     f"The choice is **{choice.name}**, ${ranked.iloc[1] - ranked.iloc[0]:.1f} ahead of **{ranked.index[1]}**."
 )

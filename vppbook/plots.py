@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 __all__ = ["colour", "cost_tails", "forecast_profiles", "interval_plot", "new_figure"]
 
-# Okabe and Ito's colour-blind-safe palette, with two of Paul Tol's colours.
+# Okabe and Ito's colour-blind-safe palette, with three of Paul Tol's colours.
 _COLOURS = MappingProxyType(
     {
         "Proposed": "#D55E00",
@@ -25,6 +25,7 @@ _COLOURS = MappingProxyType(
         "Residual": "#56B4E9",
         "Quantile": "#999933",
         "Regret": "#332288",
+        "Your forecast": "#882255",
         "Perfect foresight": "#000000",
         "Actual": "#000000",
     }

@@ -4,9 +4,11 @@ import pytest
 from sklearn.linear_model import QuantileRegressor
 from sklearn.neighbors import KNeighborsRegressor
 
+from vppbook import Fleet
 from vppbook.data import load_rts_gmlc, noon_context, paper_context
 from vppbook.risk import high_cost
 from vppbook.study import (
+    choose_features,
     feature_pipelines,
     paper_split,
     reductions,
@@ -63,6 +65,12 @@ def test_out_of_fold_outputs_have_not_seen_their_rows():
     memoriser = OutOfFold(KNeighborsRegressor(1))
     assert (memoriser.fit_transform(X, y)[:, 0] != y).all()
     assert (memoriser.transform(X)[:, 0] == y).all()
+
+
+def test_candidates_that_cannot_be_balanced_are_ruled_out(synthetic, fleet):
+    X, y = noon_context(synthetic.hours).head(480), synthetic.hours["net_demand"]
+    with pytest.raises(ValueError, match="cannot balance any"):
+        choose_features(X, y, Fleet(fleet.day_ahead, [(55, 1)], [(18, 1)]), 0.5)
 
 
 def test_folds_tile_the_test_days_and_stop_at_the_gate(synthetic):

@@ -15,7 +15,7 @@ from sklearn.preprocessing import SplineTransformer
 from vppbook._checks import Floats
 from vppbook.operation import Fleet
 from vppbook.study._methods import score
-from vppbook.study._splits import Split, walk_forward_splits
+from vppbook.study._splits import walk_forward_splits
 from vppbook.study._walk_forward import walk_forward
 
 
@@ -84,15 +84,21 @@ class FeatureChoice:
 def choose_features(
     X_train: pd.DataFrame, y_train: pd.Series, fleet: Fleet, beta: float
 ) -> FeatureChoice:
-    """Pick the pipeline with the lowest metric (27) on four time-ordered folds of training days.
+    """Pick the pipeline with the lowest (27) on four time-ordered folds of the training days.
 
     The folds cover the later half of those days. Test days are not passed in, so cannot be seen.
+    A candidate whose schedule the fleet cannot balance is ruled out, and scores NaN.
     """
-    folds: list[Split] = walk_forward_splits(X_train, y_train, folds=4, first_share=0.5)
-    schedules = {
-        name: walk_forward([fold.transformed(steps) for fold in folds], fleet, beta, ["Proposed"])
-        for name, steps in feature_pipelines().items()
-    }
-    table = pd.concat(schedules, axis=1).droplevel(1, axis=1)
-    scores = score(table, y_train, fleet, beta).rename_axis("features")
+    folds = walk_forward_splits(X_train, y_train, folds=4, first_share=0.5)
+    rows = {}
+    for name, steps in feature_pipelines().items():
+        schedule = walk_forward(
+            [fold.transformed(steps) for fold in folds], fleet, beta, ["Proposed"]
+        )
+        deviation = y_train.loc[schedule.index] - schedule["Proposed"]
+        if not fleet._real_time.curve.outside(deviation.to_numpy()).any():
+            rows[name] = score(schedule, y_train, fleet, beta).iloc[0]
+    if not rows:
+        raise ValueError("fleet cannot balance any candidate; add unlimited resources")
+    scores = pd.DataFrame(rows).T.reindex(list(feature_pipelines())).rename_axis("features")
     return FeatureChoice(str(scores["high_cost"].idxmin()), scores)

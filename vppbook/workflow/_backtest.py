@@ -37,8 +37,8 @@ class Backtest:
     baseline: str
     """What savings are measured against. It is the user's forecast if named, or else Qua-E."""
     table: pd.DataFrame
-    """Each method's ``rmse``, ``mean_cost``, ``high_cost``, and ``mean_saving`` and
-    ``high_saving`` in per cent, with 95% intervals in the columns ending in ``_low`` and ``_high``."""
+    """Each method's ``rmse``, ``mean_cost`` and ``high_cost``, and its ``mean_saving`` and
+    ``high_saving`` in per cent. Columns that end in ``_low`` and ``_high`` hold 95% intervals."""
     findings: tuple[str, ...]
     """The result in plain sentences."""
     notes: tuple[str, ...]
