@@ -91,3 +91,23 @@ def test_buttons_need_the_repositorys_address():
     known = configuration({"VPPBOOK_REPOSITORY": "https://example.org/a/b.git"}, {})
     assert known["repository"]["url"] == "https://example.org/a/b"
     assert known["launch_buttons"]["colab_url"]
+
+
+def test_the_readme_repeats_the_books_figures():
+    glued = {
+        out["metadata"]["scrapbook"]["name"]: next(iter(out["data"].values())).strip("'")
+        for chapter in all_chapters()
+        for out in outputs(nbformat.read(chapter.committed, as_version=4))
+        if "scrapbook" in out.get("metadata", {})
+    }
+    readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
+    for sentence in (
+        "high cost of {reduction_3}%, {reduction_5}% and {reduction_7}%",
+        "the {reduction_5}% becomes {year_gain}%",
+        "within {constant_edge}%",
+        "from {paper} to {best} dollars",
+        "at {sto_opt}, or {sto_opt_features} with",
+        "cost by {value_gain}%",
+        "mean cost by {premium}%",
+    ):
+        assert sentence.format(**glued) in readme

@@ -57,7 +57,9 @@ def reductions(
     starts = rng.integers(len(days), size=(resamples, -(-len(days) // block_days), 1))
     drawn = ((starts + np.arange(block_days)) % len(days)).reshape(resamples, -1)[:, : len(days)]
     # Row 0 is the test set itself; every other row counts how often each day was drawn.
-    counts = np.array([np.ones(len(days)), *(np.bincount(row, None, len(days)) for row in drawn)])
+    counts = np.array(
+        [np.ones(len(days), dtype=int), *(np.bincount(row, None, len(days)) for row in drawn)]
+    )
     metric = pd.DataFrame(
         {
             name: _metric(finite_array(column, "costs"), day, counts, beta)
@@ -77,10 +79,8 @@ def as_text(intervals: pd.DataFrame) -> pd.Series:
     return intervals.apply(lambda row: "{:z.1f} [{:z.1f}, {:z.1f}]".format(*row), axis=1)
 
 
-def _metric(costs: Floats, day: np.ndarray, counts: Floats, beta: float | None) -> Floats:
+def _metric(costs: Floats, day: np.ndarray, counts: np.ndarray, beta: float | None) -> Floats:
     """The metric on each resampled test set."""
     if beta is None:
         return counts @ np.bincount(day, costs) / (counts @ np.bincount(day))
-    return np.array(
-        [high_cost(np.repeat(costs, row[day]), check_beta(beta)) for row in counts.astype(int)]
-    )
+    return np.array([high_cost(np.repeat(costs, row[day]), check_beta(beta)) for row in counts])
