@@ -1,5 +1,6 @@
 """Section V's transformed contexts as scikit-learn pipelines, and the choice among them."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
@@ -13,7 +14,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import SplineTransformer
 
 from vppbook._checks import Floats
-from vppbook.operation import Fleet
+from vppbook.operation._fleet import BeyondCapacityError, Fleet
 from vppbook.study._methods import score
 from vppbook.study._splits import walk_forward_splits
 from vppbook.study._walk_forward import walk_forward
@@ -95,8 +96,7 @@ def choose_features(
         schedule = walk_forward(
             [fold.transformed(steps) for fold in folds], fleet, beta, ["Proposed"]
         )
-        deviation = y_train.loc[schedule.index] - schedule["Proposed"]
-        if not fleet._real_time.curve.outside(deviation.to_numpy()).any():
+        with suppress(BeyondCapacityError):
             rows[name] = score(schedule, y_train, fleet, beta).iloc[0]
     if not rows:
         raise ValueError("fleet cannot balance any candidate; add unlimited resources")

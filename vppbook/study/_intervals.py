@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from vppbook._checks import Floats, check_beta, finite_array
+from vppbook._checks import Floats, finite_array
 from vppbook.data._lags import local_days
 from vppbook.risk import high_cost
 
@@ -83,4 +83,4 @@ def _metric(costs: Floats, day: np.ndarray, counts: np.ndarray, beta: float | No
     """The metric on each resampled test set."""
     if beta is None:
         return counts @ np.bincount(day, costs) / (counts @ np.bincount(day))
-    return np.array([high_cost(np.repeat(costs, row[day]), check_beta(beta)) for row in counts])
+    return np.array([high_cost(np.repeat(costs, row[day]), beta) for row in counts])

@@ -115,5 +115,5 @@ def _naming(method: str, times: pd.Index) -> Iterator[None]:
     try:
         yield
     except BeyondCapacityError as error:
-        where = f"{method} at {times[error.row]}"
-        raise ValueError(f"{where}: {error.subject} {error.problem}") from None
+        subject = f"{method} at {times[error.row]}: {error.subject}"
+        raise BeyondCapacityError(subject, error.problem, error.row, shape=()) from None

@@ -18,6 +18,8 @@ from vppbook.training._problem import blocks
 from vppbook.training._solve import SOLVERS, solve
 from vppbook.training._standardise import standardise
 
+TARGETS = ("cost", "regret")
+
 
 class FeasibilityWarning(UserWarning):
     """The optimum of LP (25) breaks capacity limits, which that LP does not enforce."""
@@ -111,7 +113,7 @@ class CVaRForecaster(CostRegressor):
         """Train on contexts `X` and net demands `y`. A solver failure raises ``RuntimeError``."""
         fleet, beta = fleet_or_paper(self.fleet), check_beta(self.beta)
         check_choice(self.solver, SOLVERS, "solver")
-        check_choice(self.target, ("cost", "regret"), "target")
+        check_choice(self.target, TARGETS, "target")
         _check_bounded(fleet)
         features, actual = self._training_data(X, y)
         weights = probabilities(sample_weight, len(actual))

@@ -16,6 +16,7 @@ from vppbook.study import hourly_costs, reductions, score, walk_forward
 from vppbook.study._intervals import as_text
 from vppbook.study._methods import NEIGHBOUR_POOL, PAPER_METHODS, PERFECT
 from vppbook.study._splits import splits_at_gate
+from vppbook.training._estimator import TARGETS
 from vppbook.workflow._fleet_file import NamedFleet
 from vppbook.workflow._history import usable_history
 
@@ -73,7 +74,7 @@ def backtest(
     the proposed method. `jobs` and `progress` are as in `vppbook.study.walk_forward`.
     """
     check_beta(beta)
-    check_choice(target, ("cost", "regret"), "target")
+    check_choice(target, TARGETS, "target")
     if forecast and name_key(forecast) in map(name_key, actual_columns(recipe)):
         raise ValueError(f"--forecast {forecast!r} is a column of actuals")
     table = read_table(path, options, columns=[*recipe.columns, *filter(None, [forecast])])

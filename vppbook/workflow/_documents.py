@@ -1,6 +1,7 @@
 """What fleet files and model files have in common: small documents with known keys."""
 
 import difflib
+import math
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, TypeVar
@@ -63,4 +64,10 @@ def check_version(version: Any, newest: int) -> None:
 def number(value: Any, what: str) -> float:
     if type(value) not in (int, float) or value != value:
         raise ValueError(f"{what} must be a number, got {value!r}")
+    return float(value)
+
+
+def finite_number(value: Any, what: str) -> float:
+    if math.isinf(number(value, what)):
+        raise ValueError(f"{what} must be finite")
     return float(value)

@@ -7,7 +7,13 @@ from typing import Any
 
 from vppbook._files import PathLike
 from vppbook.operation._fleet import Fleet, merit_key
-from vppbook.workflow._documents import check_keys, check_version, number, read_document
+from vppbook.workflow._documents import (
+    check_keys,
+    check_version,
+    finite_number,
+    number,
+    read_document,
+)
 
 FORMAT_VERSION = 1
 _KINDS = ("day_ahead", "up", "down")
@@ -76,10 +82,8 @@ def _resources(entries: Any, kind: str) -> list[tuple[str, float, float]]:
             raise ValueError(f"the name of {kind} resource {place} must be one line of text")
         if kind == "day_ahead" and name in _RESERVED:
             raise ValueError(f"the name {name!r} is taken by a column of the schedule")
-        price = number(entry["price"], f"the price of {name!r}")
+        price = finite_number(entry["price"], f"the price of {name!r}")
         capacity = math.inf if capacity == "inf" else number(capacity, f"the capacity of {name!r}")
-        if math.isinf(price):
-            raise ValueError(f"the price of {name!r} must be finite")
         if capacity < 0:
             raise ValueError(f"the capacity of {name!r} must be 0 or more, got {capacity:g}")
         rows.append((name, price, capacity))

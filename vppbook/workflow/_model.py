@@ -1,7 +1,6 @@
 """A trained model, and its JSON file."""
 
 import json
-import math
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 from vppbook._checks import check_beta
 from vppbook._files import PathLike, write_atomically
 from vppbook.data import ReadOptions, Recipe
-from vppbook.workflow._documents import check_keys, check_version, number, read_document
+from vppbook.workflow._documents import check_keys, check_version, finite_number, read_document
 from vppbook.workflow._fleet_file import NamedFleet, from_document, to_document
 
 FORMAT = "vppbook-model"
@@ -62,30 +61,20 @@ def _parse(text: str) -> Model:
     check_version(document.pop("format_version", None), FORMAT_VERSION)
     check_keys(document, "the model", [field.name for field in fields(Model)])
     try:
+        finite_number(document["training"].get("mean_magnitude"), "mean_magnitude")
         return Model(
             fleet=from_document(document["fleet"]),
             recipe=Recipe(**document["recipe"]),
             reading=ReadOptions(**document["reading"]),
-            step_minutes=int(_finite(document["step_minutes"], "step_minutes")),
+            step_minutes=int(finite_number(document["step_minutes"], "step_minutes")),
             beta=check_beta(document["beta"]),
             target=document["target"],
-            intercept=_finite(document["intercept"], "intercept"),
+            intercept=finite_number(document["intercept"], "intercept"),
             coefficients={
-                name: _finite(value, f"coefficient {name!r}")
+                name: finite_number(value, f"coefficient {name!r}")
                 for name, value in document["coefficients"].items()
             },
-            training=document["training"]
-            | {
-                "mean_magnitude": _finite(
-                    document["training"].get("mean_magnitude"), "mean_magnitude"
-                )
-            },
+            training=document["training"],
         )
     except (TypeError, AttributeError) as error:
         raise ValueError(f"the model is damaged: {error}") from None
-
-
-def _finite(value: Any, what: str) -> float:
-    if math.isinf(number(value, what)):
-        raise ValueError(f"{what} must be finite")
-    return float(value)

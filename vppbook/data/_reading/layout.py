@@ -63,7 +63,7 @@ def _find_header(head: pd.DataFrame) -> int:
     if not is_data.any():
         raise ValueError("found no rows of dates and numbers; check --separator and --header-row")
 
-    # A title may hold a date too, so data start with the longest early run of dated lines.
+    # A title may hold a date too: a few dated lines above the first line of words are not data.
     wordy = ~(numeric | stamped).any(axis=1) & (counts >= counts[is_data].median())
     first = is_data.idxmax()
     later_titles = head.index[wordy & (head.index > first)]
@@ -75,7 +75,7 @@ def _find_header(head: pd.DataFrame) -> int:
     above = [line for line in head.index[head.index < first] if not _is_units(head.loc[line])][-3:]
     if not above:
         return 0
-    # A line with a number under every name is data with a bad date, not a header.
+    # Count words only, so that a data line with a bad date is not taken for the header.
     named = counts[above] - numeric.loc[above].sum(axis=1)
     return int(named[::-1].idxmax())
 
