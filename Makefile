@@ -15,7 +15,7 @@ WITH_TREES := notebooks/11_better_forecasts.ipynb
 
 .PHONY: all data reproduce book pdf check refresh preview bench lock clean
 .PHONY: test lint lint-quick test-package test-notebooks test-site test-wheel test-lock
-.PHONY: test-lowest test-newest test-conda
+.PHONY: test-slow test-lowest test-newest test-conda
 .NOTPARALLEL:
 
 all: reproduce book
@@ -67,6 +67,10 @@ test-notebooks: $(READY)
 
 test-site: $(READY)
 	$(BIN)/pytest -q -m site
+
+# The reruns of one file are independent, so they may spread over both workers.
+test-slow: $(READY)
+	$(BIN)/python -m pytest -q -n 2 -m slow
 
 test-wheel: $(READY)
 	$(BIN)/python -m tools.check_wheel

@@ -68,3 +68,21 @@ def test_a_table_can_be_folded_under_a_title(shown):
     notebook.interval_table({"Gain": intervals}, folded="Gains < 2%")
     title = "<summary>Gains &lt; 2%</summary>"
     assert shown[1] == f'<details class="aside">{title}\n\n{shown[0]}\n\n</details>'
+
+
+def test_a_finding_that_fails_stops_the_default_run(shown):
+    finding = notebook.Findings(fleet=True, beta=True)
+    finding(True, "the forecast leans high")
+    with pytest.raises(AssertionError, match="says that the forecast is flat, but the default"):
+        finding(False, "the forecast is flat")
+    assert shown == []
+
+
+def test_with_other_values_the_reader_is_told_and_the_run_goes_on(shown):
+    finding = notebook.Findings(fleet=False, beta=True, seed=False)
+    finding(True, "the forecast leans high")
+    finding(False, "the forecast is flat")
+    notice, told = shown
+    assert finding.changed == ["fleet", "seed"]
+    assert "differs from the book's in: fleet, seed." in notice and "the paper's fleet" in notice
+    assert told == "> The text says that the forecast is flat. That does not hold for your values."

@@ -18,7 +18,7 @@ from PIL import Image
 from vppbook.evaluation import as_text
 from vppbook.plots import png
 
-__all__ = ["answer", "glue", "interval_table", "say", "show", "slider", "table"]
+__all__ = ["Findings", "answer", "glue", "interval_table", "say", "show", "slider", "table"]
 
 _PALETTE_SIZE = 128
 # A hyphen is a minus sign if it starts a number. In a date, a range or a name, it follows a
@@ -35,6 +35,45 @@ _KEPT_OR_MINUS = re.compile(
     """,
     re.DOTALL | re.VERBOSE,
 )
+
+
+class Findings:
+    """Checks what a chapter's prose says about its default run.
+
+    What holds for every run, such as strong duality, is a plain ``assert`` instead.
+
+    Parameters
+    ----------
+    **is_default : bool
+        For each setting that a result depends on, whether it has the value that the prose
+        describes. If any has not, one line tells the reader so.
+
+    Attributes
+    ----------
+    changed : list of str
+        The names of the settings that differ. It is empty in the default run.
+    """
+
+    def __init__(self, **is_default: bool) -> None:
+        self.changed = [name for name, is_same in is_default.items() if not is_same]
+        if self.changed:
+            whose = ", with the paper's fleet" if "fleet" in self.changed else ""
+            say(
+                f"> **This run differs from the book's in: {', '.join(self.changed)}.** Tables, "
+                "figures and computed sentences follow your values. The rest of the text "
+                f"describes the default run{whose}."
+            )
+
+    def __call__(self, holds: object, claim: str) -> None:
+        """Fail the default run if a finding does not hold. In any other run, say that it does not.
+
+        `claim` completes the sentence "The text says that ...", and has no full stop.
+        """
+        if holds:
+            return
+        if not self.changed:
+            raise AssertionError(f"The text says that {claim}, but the default run disagrees.")
+        say(f"> The text says that {claim}. That does not hold for your values.")
 
 
 def say(text: str) -> None:
