@@ -3,6 +3,7 @@ import pickle
 
 import numpy as np
 import pytest
+import yaml
 
 from tests.random_cases import feasible_points, trainable_fleet
 from vppbook import Fleet
@@ -16,6 +17,12 @@ def test_order_does_not_matter_and_the_fleet_is_immutable(fleet):
     assert hash(shuffled) == hash(fleet)
     with pytest.raises(dataclasses.FrozenInstanceError):
         fleet.up = ()
+
+
+@pytest.mark.parametrize("unlimited", [".inf", "inf", "Infinity"])
+def test_a_fleet_can_come_from_yaml_as_papermill_reads_it(unlimited):
+    given = yaml.safe_load(f"{{day_ahead: [[25, 1e3]], up: [[55, {unlimited}]], down: [[-2, 6]]}}")
+    assert Fleet(**given) == Fleet([(25, 1000)], [(55, INF)], [(-2, 6)])
 
 
 def test_cost_by_hand_and_broadcast(fleet):
@@ -75,6 +82,15 @@ def test_cost_names_what_is_wrong(fleet, forecast, actual, message):
         ([(1, np.nan)], "capacity"),
         ([(INF, 1)], "price must be finite"),
         ([25, 70], "pairs"),
+        ([(25, 70, 1)], "pairs"),
+        (["25", "70"], "pairs"),
+        ("[[25, 70]]", "pairs.*after -y"),
+        (["(25", "70)"], r"pairs.*such as \[\["),
+        ([(25, "plenty")], "pairs.*plenty"),
+        (None, "pairs"),
+        ([(25, 10**400)], "pairs"),
+        ([(25, 1e308)], "or inf for no limit"),
+        ([(-1e308, 70)], "price must be finite and within"),
     ],
 )
 def test_bad_resources_are_named(day_ahead, message):

@@ -1,6 +1,6 @@
 """The virtual power plant's resources, and the overall cost (5) of operating them."""
 
-import math
+import reprlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +18,8 @@ Resources = tuple[tuple[float | Price, float], ...]
 _KINDS = ("day_ahead", "export", "up", "down")
 # These take energy and pay for it, so their outputs are negative.
 _ABSORBING = ("export", "down")
+# Far beyond any plant, and yet no sum of prices times capacities can overflow.
+_LARGEST = 1e100
 
 
 @dataclass(frozen=True, init=False)
@@ -210,17 +212,24 @@ def _offer(kind: str, price: float | Price, capacity: float, values: Mapping[str
 def _checked(pairs: Iterable[Sequence[Any]], name: str) -> list[tuple[float | Price, float]]:
     """The pairs of the argument called `name`, as valid (price, capacity) tuples."""
     try:
-        resources = [(_as_price(price), float(capacity)) for price, capacity in pairs]
-    except (TypeError, ValueError):
+        # Text is no pair, although "55" would unpack into one.
+        listed = (() if isinstance(pair, str | bytes) else pair for pair in pairs)
+        resources = [(_as_price(price), float(capacity)) for price, capacity in listed]
+    except (TypeError, ValueError, OverflowError):
         raise ValueError(
-            f"{name} must be a list of (price, capacity) pairs of numbers; a price may also be a "
-            "column's name or a Price"
+            f"{name} must be a list of (price, capacity) pairs of numbers, such as "
+            f"[[55, 60], [60, 'inf']] (for papermill, after -y), got {reprlib.repr(pairs)}"
         ) from None
     for index, (price, capacity) in enumerate(resources):
-        if not isinstance(price, Price) and not math.isfinite(price):
-            raise ValueError(f"{name}[{index}]: the price must be finite, got {price}")
-        if not capacity >= 0:
-            raise ValueError(f"{name}[{index}]: the capacity must be 0 or more, got {capacity}")
+        if not isinstance(price, Price) and not abs(price) <= _LARGEST:
+            raise ValueError(
+                f"{name}[{index}]: the price must be finite and within ±{_LARGEST:g}, got {price}"
+            )
+        if not (0 <= capacity <= _LARGEST or capacity == np.inf):
+            raise ValueError(
+                f"{name}[{index}]: the capacity must be 0 or more and at most {_LARGEST:g}, or inf "
+                f"for no limit, got {capacity}"
+            )
     return resources
 
 

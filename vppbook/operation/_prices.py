@@ -47,8 +47,9 @@ def price_values(prices: Prices, columns: Sequence[str], rows: int | None) -> di
     """The named columns, each as one number or one per row. `rows` is None for any length."""
     if prices is None:
         raise ValueError(
-            f"prices is needed, because the fleet names {', '.join(map(repr, columns))}; pass "
-            "prices= (in scikit-learn's tools, after set_config(enable_metadata_routing=True))"
+            f"prices is needed, because the fleet names {', '.join(map(repr, columns))}; write "
+            "each price as a number, or pass prices= (in scikit-learn's tools, after "
+            "set_config(enable_metadata_routing=True))"
         )
     if not hasattr(prices, "keys"):
         raise ValueError(
