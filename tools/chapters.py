@@ -20,7 +20,8 @@ from vppbook.data import case_names
 
 ROOT = Path(__file__).parents[1]
 FOLDED = frozenset({"hide-input", "remove-input", "remove-cell", "solution"})
-_LOADERS = {"load_paper_data": "paper", "load_rts_gmlc": "rts_gmlc"}
+# The one-page version imports no loader, and reads the authors' files itself.
+_LOADERS = {"load_paper_data": "paper", "demand.txt": "paper", "load_rts_gmlc": "rts_gmlc"}
 
 
 class CodeChangedError(Exception):
@@ -119,7 +120,7 @@ def _needed(chapter: Chapter, dataset: str | None) -> list[str]:
     if "dataset" in defaults and (dataset or defaults["dataset"]) == "synthetic":
         return []
     text = "".join(cell.source for cell in chapter.read().cells if cell.cell_type == "code")
-    loaded = [name for call, name in _LOADERS.items() if call in text]
+    loaded = dict.fromkeys(name for sign, name in _LOADERS.items() if sign in text)
     return [*loaded, *case_names(defaults.get("cases", []))]
 
 

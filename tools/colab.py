@@ -58,7 +58,7 @@ def portable(notebook: NotebookNode, publication: Publication) -> NotebookNode:
         for output in cell.get("outputs", []):
             if text := output.get("data", {}).get("text/markdown"):
                 output.data["text/markdown"] = _with_addresses(text, publication)
-    if publication.repository:
+    if publication.repository and _imports_the_package(notebook):
         source = _SET_UP.format(
             repository=publication.repository,
             revision=publication.commit or publication.branch,
@@ -66,6 +66,11 @@ def portable(notebook: NotebookNode, publication: Publication) -> NotebookNode:
         )
         notebook.cells.insert(1, new_code_cell(source, id="set-up"))
     return notebook
+
+
+def _imports_the_package(notebook: NotebookNode) -> bool:
+    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    return bool(re.search(r"(?m)^\s*(from|import) vppbook\b", code))
 
 
 def _with_addresses(text: str, publication: Publication) -> str:

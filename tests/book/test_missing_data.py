@@ -46,6 +46,12 @@ def test_a_chapter_needs_every_member_of_a_group_that_it_names(tmp_path):
     assert Chapter(source).needs() == [*PLANTS, "nl_load"]
 
 
+def test_a_chapter_that_reads_the_authors_files_itself_needs_them(tmp_path):
+    source = tmp_path / "chapter.py"
+    source.write_text('# %%\ndemand = fetch("demand.txt")\n', "utf-8")
+    assert Chapter(source).needs() == ["paper"]
+
+
 def test_committed_outputs_are_shown_with_the_reason(without, tmp_path):
     without(*MARKETS)
     run = stage_committed(TRIAL, tmp_path, {})
