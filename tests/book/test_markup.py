@@ -1,4 +1,4 @@
-"""What the build makes of plain Markdown, on a book of two short chapters."""
+"""What the build makes of plain Markdown, on a book of two short chapters and a summary."""
 
 from contextlib import redirect_stderr
 from io import StringIO
@@ -21,8 +21,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
 CONTENTS = {
     "format": "jb-book",
     "root": "home",
-    "options": {"numbered": 1},
-    "chapters": [{"file": "notebooks/b"}, {"file": "notebooks/a"}, {"file": "works"}],
+    "parts": [
+        {"chapters": [{"file": "notebooks/summary"}]},
+        {"numbered": 1, "chapters": [{"file": "notebooks/b"}, {"file": "notebooks/a"}]},
+        {"chapters": [{"file": "works"}]},
+    ],
 }
 SOLUTION = {"tags": ["solution"]}
 
@@ -46,6 +49,12 @@ def book(tmp_path_factory):
     (source / "home.md").write_text("# Home\n\n{glue:text}`notebooks/b.ipynb::gain:s`%", "utf-8")
     (source / "works.md").write_text("# Works\n\n```{bibliography}\n:all:\n```", "utf-8")
     chapters = {
+        "summary": [
+            "# In short\n\n$$ a \\tag{1a} $$",
+            "So (1a) holds, by Proposition 2.",
+            new_code_cell("import os"),
+            executed("show()", show, new_figure()[0], "The result.", "Empty axes"),
+        ],
         "b": [
             "# First",
             "**Proposition 2 (Convexity).** So\n\n$$\na \\\\ b \\tag{1a}\n$$",
@@ -86,7 +95,7 @@ def test_an_unknown_equation_or_citation_fails_the_build(book):
     assert "no equation has the tag (77)" in equation
 
 
-def test_numbers_and_citations_link_to_their_first_statement(book):
+def test_numbers_and_citations_link_to_the_first_chapter_that_states_them(book):
     assert {link.get_text(): link["href"] for link in book.a.select("p a")} == {
         "Proposition 2": "b.html#proposition-2",
         "(1)": "b.html#eq-1",
@@ -97,6 +106,17 @@ def test_numbers_and_citations_link_to_their_first_statement(book):
     assert len(book.a.select("a[href$='#eq-1']")) == 1
     assert book.b.select("#proposition-2.box #eq-1a")
     assert book.works.select("#boyd2004")
+
+
+def test_an_unnumbered_page_links_to_its_own_equations(book):
+    links = {link.get_text(): link["href"] for link in book.summary.select("p a.reference")}
+    assert links == {"(1a)": "#eq-1a", "Proposition 2": "b.html#proposition-2"}
+
+
+def test_an_unnumbered_page_shows_its_imports_and_numbers_no_figure(book):
+    assert "import os" in book.summary.get_text()
+    assert book.summary.select("details") == []
+    assert book.summary.figcaption.get_text().strip().removesuffix("#") == "The result."
 
 
 def test_a_figure_is_numbered_and_keeps_its_dollar_signs(book):

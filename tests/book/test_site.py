@@ -66,7 +66,11 @@ def test_a_page_renders(page, site, name):
         re.findall(r"(?<![\w)\]])\([A-Z]?[1-9]\d?[a-z]?\)", article.evaluate(UNLINKED_TEXT)) == []
     )
     expect(article.locator("img:not(figure img, .slider img)")).to_have_count(0)
-    expect(article.locator("figure:not(:has(.caption-number))")).to_have_count(0)
+    expect(article.locator("figure:not(:has(figcaption))")).to_have_count(0)
+    in_a_chapter = article.locator("h1 .section-number").count()
+    expect(article.locator(".caption-number")).to_have_count(
+        article.locator("figure").count() if in_a_chapter else 0
+    )
     expect(article.locator("img:not(button.enlarge > img)")).to_have_count(0)
     images = article.locator("img").evaluate_all("all => all.map(i => [i.naturalWidth, i.alt])")
     assert all(width > 0 and " " in alt for width, alt in images)

@@ -9,6 +9,8 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 from sphinx.application import Sphinx
 
+from tools.markup._contents import is_chapter
+
 LEAD = re.compile(
     r"\*\*(?P<title>(?P<kind>Definition|Theorem|Proposition|Lemma|Algorithm|Model|Example|Proof"
     r"|Note|Caution|Exercise)(?: \d+| of [^*]+?)?(?: \([^*]+?\))?)\.\*\*\s*"
@@ -25,11 +27,24 @@ def rewrite_notebook(app: Sphinx, docname: str, source: list[str]) -> None:
     if not str(app.env.doc2path(docname)).endswith(".ipynb"):
         return
     notebook = nbformat.reads(source[0], as_version=4)
+    # A page that stands alone is there to be copied, imports and all.
+    if is_chapter(app.config, docname):
+        _fold_imports(notebook.cells)
     groups = groupby(notebook.cells, lambda cell: "solution" in _tags(cell))
     notebook.cells = [
         cell for folded, cells in groups for cell in (_solution if folded else _text)(cells)
     ]
     source[0] = nbformat.writes(notebook)
+
+
+def _fold_imports(cells: list[NotebookNode]) -> None:
+    for cell in cells:
+        if cell.cell_type == "code" and not _tags(cell) and _IMPORTS.fullmatch(cell.source):
+            cell.metadata["tags"] = ["hide-input"]
+            cell.metadata["mystnb"] = {
+                "code_prompt_show": "Show imports",
+                "code_prompt_hide": "Hide imports",
+            }
 
 
 def _text(cells: Iterator[NotebookNode]) -> Iterator[NotebookNode]:
@@ -40,12 +55,6 @@ def _text(cells: Iterator[NotebookNode]) -> Iterator[NotebookNode]:
                 f"::::::{{admonition}} {title}\n:class: box box-{lead['kind'].lower()}\n\n"
                 f"{cell.source[lead.end() :]}\n::::::"
             )
-        if cell.cell_type == "code" and not _tags(cell) and _IMPORTS.fullmatch(cell.source):
-            cell.metadata["tags"] = ["hide-input"]
-            cell.metadata["mystnb"] = {
-                "code_prompt_show": "Show imports",
-                "code_prompt_hide": "Hide imports",
-            }
         for output in cell.get("outputs", []):
             # MyST-NB takes a figure's alt text from its cell, not from the output.
             if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):

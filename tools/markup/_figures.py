@@ -1,9 +1,13 @@
-"""An image that is followed by a paragraph in italics becomes a numbered figure."""
+"""An image that is followed by a paragraph in italics becomes a figure, numbered in a chapter."""
 
 from typing import Any
 
 from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
 from sphinx.transforms import SphinxTransform
+
+from tools.markup._contents import is_chapter
 
 
 class CaptionFigures(SphinxTransform):
@@ -23,6 +27,14 @@ class CaptionFigures(SphinxTransform):
             figure["classes"] = ["diagram" if image["uri"].endswith(".svg") else "plot"]
             figure.source, figure.line = block.source, block.line
             block.parent.replace(block, figure)
+
+
+def number_only_in_chapters(app: Sphinx, env: BuildEnvironment) -> list[str]:
+    """No page to write again. Elsewhere Sphinx would count "Figure 3", which means the paper's."""
+    for page, numbers in env.toc_fignumbers.items():
+        if not is_chapter(app.config, page):
+            numbers.pop("figure", None)
+    return []
 
 
 def _is_wrapper(node: nodes.Node | None) -> bool:

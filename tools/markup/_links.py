@@ -11,6 +11,8 @@ from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util import logging
 from sphinx.util.nodes import make_refnode
 
+from tools.markup._contents import is_chapter
+
 _EQUATION = re.compile(r"(?<![\w)\]])\((?P<equation>[A-Z]?[1-9]\d?[a-z]?)\)")
 _STATEMENT = re.compile(r"\b(?:Definition|Theorem|Proposition)\s\d+\b(?!\.\d)")
 _MENTION = re.compile(f"{_EQUATION.pattern}|{_STATEMENT.pattern}")
@@ -57,11 +59,24 @@ class LinkNumbers(SphinxPostTransform):
     default_priority = 50
 
     def run(self, **_: Any) -> None:
-        pages = reversed(list(self._reading_order(self.config.root_doc)))
-        homes = {name: page for page in pages for name in self.env.metadata[page]["numbered"]}
+        homes = self._homes()
         for text in list(self.document.findall(nodes.Text)):
             if _MENTION.search(text) and not _is_verbatim(text):
                 text.parent.replace(text, list(self._linked(text, homes)))
+
+    def _homes(self) -> dict[str, str]:
+        """The page that each number leads to: the first chapter that states it, if any does.
+
+        A page that is no chapter may repeat the chapters' equations. Only its own links lead there.
+        """
+        here, order = self.env.docname, list(self._reading_order(self.config.root_doc))
+        chapters = [page for page in order if is_chapter(self.config, page)]
+        preferred = [*([] if here in chapters else [here]), *chapters, *order]
+        return {
+            name: page
+            for page in reversed(preferred)
+            for name in self.env.metadata[page]["numbered"]
+        }
 
     def _reading_order(self, page: str) -> Iterator[str]:
         yield page
