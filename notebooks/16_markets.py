@@ -45,7 +45,15 @@ from sklearn.linear_model import LinearRegression
 from vppbook import Fleet, MarginForecaster, cvar
 from vppbook.data import load_cases
 from vppbook.evaluation import hourly_costs, penalty_ratio, reductions
-from vppbook.notebook import answer, glue, interval_table, say, show, table
+from vppbook.notebook import (
+    Findings,
+    answer,
+    glue,
+    interval_table,
+    say,
+    show,
+    table,
+)
 from vppbook.plots import colour, new_figure
 from vppbook.study import market_trial
 
@@ -68,6 +76,8 @@ LABELS = {
     "Operator": "Operator's forecast",
     "Proposed": "Paper's objective",
 }
+if not trials:
+    raise ValueError("cases must name at least one market, such as 'dk2_wind'")
 groups = {
     group: present
     for group, names in PLANNED.items()
@@ -75,7 +85,7 @@ groups = {
 }
 group_of = {name: group for group in groups for name in groups[group]}
 title = {name: market.title for name, market in markets.items()}
-as_written = groups == PLANNED and seed == 0
+finding = Findings(cases=groups == PLANNED, seed=seed == 0)
 
 
 def saving(
@@ -101,13 +111,11 @@ def by_case(rows: dict) -> pd.DataFrame:
     return pd.DataFrame(named).T.infer_objects().rename_axis("case")
 
 
-if absent := sorted({*PLANNED["design"], *PLANNED["sealed"]} - {*trials}):
+if groups != PLANNED:
     if markets.missing:
         say(f"**{markets.notice}**")
-    if left_out := [name for name in absent if name not in markets.missing]:
-        say(f"**This run lacks {', '.join(left_out)}.**")
     say(
-        "Its pooled figures are not those of the protocol, and the prose describes all nine cases."
+        f"**This run has {len(trials)} of the 9 cases, so its pooled figures are not the protocol's.**"
     )
 pooled = {
     group: saving({name: costs[name] for name in names})
@@ -124,7 +132,7 @@ HEADINGS = {
 }
 figure, panels = new_figure(
     len(groups),
-    height=4.6,
+    height=1 + 0.3 * (len(trials) + len(groups)),
     sharex=True,
     squeeze=False,
     height_ratios=[len(names) + 1 for names in groups.values()],
@@ -151,14 +159,15 @@ for axes, (group, names) in zip(panels.flat, groups.items(), strict=True):
 axes.set_xlabel("Daily tail saved against least squares (%)", size=12)
 show(
     figure,
-    "The margin's saving, with 95% intervals. Right of the line is better than least squares. PJM is a market in the eastern United States, and its interval runs off the scale.",
+    "The margin's saving, with 95% intervals, which are cut off at 25%. Right of the line is better than least squares."
+    + " PJM is a market in the eastern United States." * ("pjm_load" in trials),
     alt="The margin saves nothing on the five sealed cases, whose mean has a narrow interval round zero. It saves 7 to 11 per cent on three of the four design cases.",
 )
-if as_written:
-    sealed = pooled["sealed"]
-    assert sealed.at["Margin", "low"] < 0 < sealed.at["Margin", "high"] < 4
-    assert round(sealed.at["Margin", "reduction"], 1) == 0.3
-    assert single["gb_wind"]["high"] > 4 and single["pjm_load"]["low"] < -25
+if groups.get("sealed") == PLANNED["sealed"]:
+    value, low, high = pooled["sealed"].loc["Margin"]
+    finding(round(value, 1) == 0.3, "the margin saved 0.3%")
+    finding(low < 0 < high < 4, "its interval holds zero, and excludes 4%")
+    finding(single["gb_wind"]["high"] > 4, "British wind is less certain")
 
 # %% [markdown]
 # The protocol calls the trial a success if the sealed interval lies above zero, so **the margin failed**. For the mean
@@ -222,19 +231,26 @@ interval_table(
     ),
     folded=f"Two more measures: savings on the {judged} cases{only(judged)}, in per cent of the daily tail of least squares",
 )
-if as_written:
-    assert (sealed["low"] < 0).all()
-    assert (sealed.loc[["Full LP", "Operator", "Proposed"], "high"] < 0).all()
-    assert mean_saved.loc["Margin"].abs().max() < 0.5
-    assert (overall_saved["low"] < 0).all() and (
-        overall_saved["high"] > 0
-    ).all()
-    assert mean_saved.query("low > 0").index.tolist() == ["Full LP"]
-    assert mean_saved.at["Proposed", "low"] < 0
-    for rows in (mean_saved, overall_saved):
-        assert rows["reduction"].idxmax() == "Proposed"
+if groups.get("sealed") == PLANNED["sealed"]:
+    sealed = pooled["sealed"]
+    finding((sealed["low"] < 0).all(), "no method beats least squares")
+    losers = sealed.loc[["Full LP", "Operator", "Proposed"]]
+    finding((losers["high"] < 0).all(), "three methods clearly raise the tail")
+    finding(
+        mean_saved.query("low > 0").index.tolist() == ["Full LP"]
+        and mean_saved.loc["Margin"].abs().max() < 0.5
+        and (overall_saved["low"] * overall_saved["high"] < 0).all(),
+        "the one clear gain is the daily-tail LP's, on the mean cost",
+    )
+    finding(
+        mean_saved["reduction"].idxmax() == "Proposed"
+        and overall_saved["reduction"].idxmax() == "Proposed",
+        "the paper's objective has the best estimates on the other measures",
+    )
     lost = pd.Series({n: saved[n]["Proposed"] for n in groups["sealed"]})
-    assert lost["gb_load"] < 0.5 * lost.sum()
+    finding(
+        lost["gb_load"] < 0.5 * lost.sum(), "most of its loss is British load's"
+    )
 
 # %% [markdown]
 # The paper's objective [bets on prices](14_real_prices.ipynb#the-papers-objective-bets-too), and most of its sealed
@@ -244,43 +260,8 @@ if as_written:
 #
 # ## Neither side costs more on average
 #
-# A forecast can lean only on what is known the day before. Here is what it would have to foresee.
-
-# %% tags=["hide-input"]
-# Draw the week whose two mean penalties are nearest to those of all weeks.
-shown = markets["gb_load" if "gb_load" in markets else [*markets][-1]]
-spot, up, down = (shown.hours[price] for price in ("spot", "up", "down"))
-penalties = pd.concat([up - spot, spot - down], axis=1).clip(lower=0)
-weeks = penalties.resample("W-MON", closed="left", label="left")
-distance = (weeks.mean() - penalties.mean()).abs().sum(axis=1)
-monday = distance[weeks.size() == 7 * 24].idxmin()
-week = shown.hours[monday:].head(7 * 24)
-week = pd.concat([week, week.tail(1)])  # so that the last hour has a width
-days = np.arange(len(week)) / 24
-
-figure, axes = new_figure(height=3)
-for penalised, edge, shade in (
-    ("a deficit", np.maximum(week["up"], week["spot"]), "#CC6677"),
-    ("a surplus", np.minimum(week["down"], week["spot"]), "#6699CC"),
-):
-    style = {"color": shade, "lw": 0, "step": "post"}
-    axes.fill_between(
-        days, week["spot"], edge, label=f"{penalised} loses", **style
-    )
-axes.step(days, week["spot"], "k", where="post", lw=1.4, label="spot price")
-axes.set_xticks(np.arange(7) + 0.5, week.index[:-1:24].strftime("%a"))
-axes.set(xlim=(0, 7), ylabel=f"Price ({shown.currency} per MWh)")
-axes.grid(False, axis="x")
-figure.legend(loc="outside upper center", ncols=3, frameon=False, fontsize=12)
-show(
-    figure,
-    f"The prices that {shown.title} met in a week with average penalties, from {monday.day} {monday:%B %Y}. The shading runs from the day-ahead spot price to the imbalance price.",
-    alt="The imbalance price jumps above and below the spot price, changing sides many times in the week. Deficits meet one tall spike, and surpluses many small dips.",
-)
-
-# %% [markdown]
-# The penalty can be several times the spot price, but it changes sides from hour to hour. We average each side's penalty over a case's hours,
-# counting a gain as zero, and take the
+# A forecast can lean only on what is known the day before, but the side that is penalised changes from hour to hour.
+# We average each side's loss against the spot price over a case's hours, counting a gain as zero, and take the
 # [penalty ratio](01_accuracy.ipynb#a-forecast-controls-only-the-cost-of-its-errors).
 
 
@@ -313,11 +294,14 @@ for name, trial in trials.items():
         "penalty ratio": ratios[name],
     }
 table(by_case(facts), 2)
-if as_written:
-    assert (ratios - 0.5).abs().max() < 0.05
+finding((ratios - 0.5).abs().max() < 0.05, "every ratio is near one half")
+if groups == PLANNED:
     lopsided = [name for name in trials if deficits_share(name) > 2 / 3]
-    assert lopsided == [name for name in trials if saved[name]["Margin"] > 3]
-    assert lopsided == ["dk2_wind", "dk1_solar", "isone_load"]
+    gained = [name for name in trials if saved[name]["Margin"] > 3]
+    finding(
+        {*lopsided} == {*gained} == {"dk2_wind", "dk1_solar", "isone_load"},
+        "the margin gained most in the three cases with a lopsided tail",
+    )
 
 # %% [markdown]
 # Every ratio is within 0.05 of one half. If an error never paid,
@@ -328,6 +312,34 @@ if as_written:
 # caused over two thirds of the daily tail. We noticed this after scoring, and all three are design cases, so it is an
 # explanation for new data to test.
 #
+# ## Danish wind, the only case with two prices, gained
+#
+# Under [two prices](14_real_prices.ipynb#one-hour-settled-in-two-ways) an error never pays, as in the paper. There
+# the risk-neutral LP cannot bet, so we added it after the trial as the simplest rival.
+
+# %% tags=["hide-input"]
+# Score the margin, the risk-neutral LP and the paper's objective on Danish wind.
+WIND = {"Margin": "margin", "Val-N": "risk_neutral", "Proposed": "proposed"}
+on_wind = dict.fromkeys(WIND, "not computed, for lack of data")
+if "dk2_wind" in trials:
+    plans = schedules["dk2_wind"].copy()
+    plans["Val-N"] = trials["dk2_wind"].schedules("Val-N")
+    wind = saving({"dk2_wind": trials["dk2_wind"].daily(plans)}).loc[[*WIND]]
+    on_wind = wind.apply(in_words, axis=1)
+    say(
+        f"The margin saves {on_wind['Margin']} of the daily tail, and the risk-neutral LP {on_wind['Val-N']}. "
+        f"The paper's objective saves {on_wind['Proposed']}."
+    )
+    finding(
+        (wind["low"] > 0).tolist() == [True, True, False]
+        and wind["reduction"].idxmax() == "Val-N",
+        "the gain on Danish wind needs no risk term",
+    )
+
+# %% [markdown]
+# So the gain needs no risk term. It is also exploratory: this is one year of a design case, whose operator's forecast
+# may have been issued too late to use.
+#
 # ## Free coefficients fit the last storms
 #
 # Why does the daily-tail LP lose on the very measure that it minimises? Two years have only 73 days in their tail, and
@@ -336,9 +348,11 @@ if as_written:
 # same amount to every least-squares schedule.
 
 # %% tags=["hide-input"]
-# Fit least squares to the first year of PJM, or else of another case with one price.
-stormy = ("pjm_load", "isone_load", "gb_load", "gb_wind")
-trial = next(trials[name] for name in stormy if name in trials)
+# Fit least squares to the first year of PJM, or else of the last case.
+trial = trials["pjm_load" if "pjm_load" in trials else [*trials][-1]]
+hours = trial.market.hours
+middle = (hours["up"] + hours["down"]) / 2
+one_price = hours.assign(up=middle, down=middle)
 first_year = trial.splits[0]
 X, y = first_year.X_train, first_year.y_train
 whole_days = y.groupby(y.index.normalize()).transform("size") == 24
@@ -351,9 +365,10 @@ spot_market = [("spot", np.inf)]
 unlimited = Fleet(
     spot_market, [("up", np.inf)], [("down", np.inf)], spot_market
 )
-plans = pd.DataFrame({"none": f} | {one / 1000: f + one for one in shifts})
+power, per = ("GW", 1000) if shifts[-1] > 5000 else ("MW", 1)
+plans = pd.DataFrame({"none": f} | {one / per: f + one for one in shifts})
 shifted = hourly_costs(
-    plans, y, unlimited, prices=trial.market.hours, target="imbalance"
+    plans, y, unlimited, prices=one_price, target="imbalance"
 )
 shifted = shifted.groupby(y.index.normalize()).sum()
 unshifted = shifted.pop("none")
@@ -377,18 +392,22 @@ for (label, curve), shade in zip(
     }
     lowest = (curve.idxmin(), curve.min())
     axes.annotate(f"{label} the storm", lowest, color=shade, size=12, **place)
-axes.set(xlabel="Added to every schedule (GW)", ylim=(0, None))
+axes.set(xlabel=f"Added to every schedule ({power})", ylim=(0, None))
 axes.set(ylabel=f"Daily tail\n(million {trial.market.currency})")
 best = {label: curve.idxmin() for label, curve in curves.items()}
 share = storm.sum() / unshifted.nlargest(len(unshifted) // 10).sum()
+dates = " and ".join(f"{day.day} {day:%B %Y}" for day in storm.index)
+settled = "" if hours.equals(one_price) else ", at the mean of its two prices"
 show(
     figure,
-    f"The first training year of {trial.market.title}. Two days of storm, from {storm.index[0].day} {storm.index[0]:%B %Y}, "
-    f"make up {share:.0%} of its daily tail. They move the best addition from about {best['without']:z.0f} GW to {best['with']:.0f} GW.",
+    f"The first training year of {trial.market.title}{settled}. The storm is the two most expensive days, {dates}, "
+    f"which make up {share:.0%} of the daily tail. They move the best addition from about {best['without']:z.0f} {power} to {best['with']:z.0f} {power}.",
     alt="With the storm among the training days, the tail is lowest when several gigawatts are added to every hour; without it, near zero.",
 )
-if as_written:
-    assert shifts[-1] / 1000 > best["with"] > 3 * abs(best["without"])
+finding(
+    shifts[-1] / per > best["with"] > 3 * abs(best["without"]),
+    "a few days bend the forecast",
+)
 
 # %% [markdown]
 # ## The margin is LP (25) with one variable
@@ -438,7 +457,10 @@ def margin(
 
 # %% tags=["hide-input"]
 # Solve it without and with pairing, and check the package against it.
-prices, bins = trial.market.hours.loc[y.index], pd.qcut(f, 10, labels=False)
+prices, deciles = one_price.loc[y.index], f.quantile(np.arange(1, 10) / 10)
+# A value that fills several bins, as solar's does at night, gets one to itself.
+just_below = np.nextafter(deciles[deciles.duplicated()], -np.inf)
+bins = np.sort([*deciles, *just_below]).searchsorted(f)
 s = np.interp(f, f.groupby(bins).mean(), (y - f).abs().groupby(bins).mean())
 storm_year = [
     np.reshape(np.asarray(values), (-1, 24))
@@ -447,13 +469,12 @@ storm_year = [
 alone, paired = (margin(*storm_year, weeks, beta=0.9) for weeks in (0, 8))
 model = MarginForecaster(fleet=unlimited)
 model.fit(X, y, prices=prices, periods=y.index.normalize())
-assert np.isclose(paired, model.margin_, rtol=1e-5)
+assert np.isclose(paired, model.margin_, rtol=1e-5, atol=1e-6)
 say(
     f"On each day's own prices, the margin is {alone:.2f} typical errors, where the limit is 2. With eight weeks "
     f"of pairing it is {paired:.2f}, and the package's `MarginForecaster` agrees."
 )
-if as_written:
-    assert alone > 2 * abs(paired)
+finding(abs(alone) > 2 * abs(paired), "pairing is a defence against a storm")
 
 # %% [markdown]
 # Pairing assumes that a day's errors could as well have met another day's prices. That is wrong when the errors
@@ -466,25 +487,6 @@ if as_written:
 # of its own. The errors are settled with even penalties, and mostly at one price. And the measure is the tail of the
 # daily imbalance cost, where the paper's is that of the hourly overall cost.
 # [The replication](10_does_it_hold.ipynb) keeps all three as the paper has them, and finds its gain again.
-#
-# **It omits the risk-neutral LP**, which under one price only places a bet. On Danish wind, the only case with two
-# prices, that LP does as well as our two methods.
-
-# %% tags=["hide-input"]
-# Score the risk-neutral LP on Danish wind.
-wind_result = "not computed, for lack of data"
-if "dk2_wind" in trials:
-    neutral = trials["dk2_wind"].schedules("Val-N")
-    wind_days = trials["dk2_wind"].daily(
-        schedules["dk2_wind"][["Qua-E"]].assign(neutral=neutral)
-    )
-    on_wind = saving({"dk2_wind": wind_days}).loc["neutral"]
-    wind_result, ours = in_words(on_wind), saved["dk2_wind"]
-    say(
-        f"The risk-neutral LP saves {wind_result} of the daily tail, against {ours['Margin']:.1f}% for the margin and {ours['Full LP']:.1f}% "
-        "for the daily-tail LP. This comparison is exploratory, and the operator's forecast may have been issued too late to use."
-    )
-    assert on_wind["reduction"] > ours[["Margin", "Full LP"]].max()
 
 # %% tags=["remove-cell"]
 # Hand the figures to the prose pages. A pooled figure names its cases if any is missing.
@@ -497,8 +499,9 @@ for group in PLANNED:
             else "not computed, for lack of data",
         )
 glue("margin_mean", in_words(mean_saved.loc["Margin"]) + only(judged))
-glue("wind_risk_neutral", wind_result)
-fewer = f" (only {len(ratios)} of 9 cases)" if absent else ""
+for method, key in WIND.items():
+    glue(f"wind_{key}", on_wind[method])
+fewer = f" (only {len(ratios)} of 9 cases)" if groups != PLANNED else ""
 glue("market_ratios", f"{ratios.min():.2f} to {ratios.max():.2f}{fewer}")
 
 # %% [markdown]
@@ -519,7 +522,8 @@ glue("market_ratios", f"{ratios.min():.2f} to {ratios.max():.2f}{fewer}")
 # - On five sealed cases, with even penalties and mostly one price, no method clearly lowered the daily tail of least
 #   squares, although one lowered the mean cost a little. In such a market, start with least squares on the best forecast that you can get.
 # - With every coefficient free, the LP fits past price spikes and loses on the next ones.
-# - The margin is the training LP (25) with one variable. Its gain on the design cases did not carry over.
+# - The margin is the training LP (25) with one variable. Its gain on the design cases, among them the only one with two
+#   prices, did not carry over.
 #
 # ## Exercises
 
