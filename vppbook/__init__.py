@@ -10,9 +10,17 @@ from vppbook._lazy import on_first_use
 if TYPE_CHECKING:
     from vppbook.operation import Fleet, Price
     from vppbook.risk import cvar
-    from vppbook.training import CVaRForecaster, MarginForecaster, cost_scorer
+    from vppbook.training import CVaRForecaster, MarginForecaster, cost_scorer, cvar_loss
 
-__all__ = ["CVaRForecaster", "Fleet", "MarginForecaster", "Price", "cost_scorer", "cvar"]
+__all__ = [
+    "CVaRForecaster",
+    "Fleet",
+    "MarginForecaster",
+    "Price",
+    "cost_scorer",
+    "cvar",
+    "cvar_loss",
+]
 __version__ = "0.4.0"
 
 __getattr__ = on_first_use(
@@ -20,7 +28,7 @@ __getattr__ = on_first_use(
     {
         "operation": ["Fleet", "Price"],
         "risk": ["cvar"],
-        "training": ["CVaRForecaster", "MarginForecaster", "cost_scorer"],
+        "training": ["CVaRForecaster", "MarginForecaster", "cost_scorer", "cvar_loss"],
     },
 )
 

@@ -47,6 +47,15 @@ def finite_vector(values: ArrayLike, name: str) -> Floats:
     return array
 
 
+def finite_pair(forecast: ArrayLike, actual: ArrayLike) -> tuple[Floats, Floats]:
+    """Both as vectors of one length, in the order of `forecast`; see `in_order_of`."""
+    (actual,) = in_order_of(forecast, actual=actual)
+    predicted, observed = finite_vector(forecast, "forecast"), finite_vector(actual, "actual")
+    if len(predicted) != len(observed):
+        raise ValueError(f"forecast has {len(predicted)} rows but actual has {len(observed)}")
+    return predicted, observed
+
+
 def position(flat_index: int, shape: tuple[int, ...]) -> str:
     """Say where an element lies, as a phrase to append to a message."""
     if len(shape) <= 1:

@@ -1,5 +1,8 @@
 """Judging methods on later days: methods by name, splits, walking forward and intervals."""
 
+from vppbook.evaluation._brought import Methods as Methods
+from vppbook.evaluation._brought import by_label as by_label
+from vppbook.evaluation._brought import same_at_every_beta as same_at_every_beta
 from vppbook.evaluation._costs import hourly_costs, penalty_ratio, score
 from vppbook.evaluation._costs import penalties as penalties
 from vppbook.evaluation._intervals import as_text as as_text

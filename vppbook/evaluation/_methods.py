@@ -99,9 +99,9 @@ def _margin(setting: Setting) -> MarginForecaster:
 
 @dataclass(frozen=True)
 class Trained:
-    """A method that has been fitted to one split. Calling it schedules the test rows."""
+    """A method that has been fitted to one split. Calling it predicts the test rows, unclipped."""
 
-    model: BaseEstimator | None
+    model: Any
     """The fitted regressor, or None for perfect foresight."""
     X_test: Any
     """The test rows, in the form in which the model was given the training rows."""
@@ -113,12 +113,12 @@ class Trained:
         if self.model is None:
             prices = at_times(self.setting.prices, actual.index, "prices")
             return fleet.best_schedule(actual, prices)
-        return np.clip(self.model.predict(self.X_test), *fleet.schedule_range)
+        return self.model.predict(self.X_test)
 
 
-def train(method: str | BaseEstimator, split: Split, setting: Setting) -> Trained:
-    """Fit one of `ALL_METHODS`, or a clone of a regressor, to a split's training rows."""
-    if isinstance(method, BaseEstimator):
+def train(method: Any, split: Split, setting: Setting) -> Trained:
+    """Fit one of `ALL_METHODS`, or a copy of a regressor, to a split's training rows."""
+    if not isinstance(method, str):
         return _train_regressor(method, split, setting)
     check_choice(method, ALL_METHODS, "method")
     if method == PERFECT:
@@ -132,21 +132,25 @@ def train(method: str | BaseEstimator, split: Split, setting: Setting) -> Traine
     return Trained(_fit(_ESTIMATORS[method](setting, y), X, y, setting), X_test, split, setting)
 
 
-def _train_regressor(regressor: BaseEstimator, split: Split, setting: Setting) -> Trained:
+def _train_regressor(regressor: Any, split: Split, setting: Setting) -> Trained:
     """A user's regressor, fitted to the DataFrame or, if it cannot take one, to its values.
 
     A pipeline may select columns by name, or by a slice such as ``X[:, :2]``, and only trying tells
     which. If neither works, the error is that of the DataFrame.
     """
-    X, y, X_test = split.X_train, split.y_train, split.X_test
+
+    def fitted_to(X: Any, X_test: Any) -> Trained:
+        # The model gets copies, since the next method needs the rows as they were.
+        model = _fit(clone(regressor, safe=False), X.copy(), split.y_train.copy(), setting)
+        return Trained(model, X_test.copy(), split, setting)
+
     try:
-        model = _fit(clone(regressor), X, y, setting)
+        return fitted_to(split.X_train, split.X_test)
     except Exception as error:
         try:
-            model, X_test = _fit(clone(regressor), X.to_numpy(), y, setting), X_test.to_numpy()
+            return fitted_to(split.X_train.to_numpy(), split.X_test.to_numpy())
         except Exception:
             raise error from error.__cause__
-    return Trained(model, X_test, split, setting)
 
 
 def _minimises_the_mean(model: BaseEstimator) -> bool:

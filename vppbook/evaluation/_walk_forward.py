@@ -3,18 +3,18 @@
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import pandas as pd
 from joblib import Parallel, cpu_count, delayed
 from sklearn.base import BaseEstimator
 
+from vppbook.evaluation._brought import Methods, checked_predictions, clipped, for_run
 from vppbook.evaluation._methods import PAPER_METHODS, Setting, train
 from vppbook.evaluation._splits import Split, naming
 from vppbook.operation import Fleet
 from vppbook.training import FeasibilityWarning
 
-Methods = Sequence[str] | Mapping[str, str | BaseEstimator]
 _Result = TypeVar("_Result")
 # Below this many training rows in all, starting worker processes takes longer than it saves.
 _PARALLEL_ROWS = 1_000_000
@@ -44,8 +44,10 @@ def schedule_methods(
     beta : float
         The risk level of the risk-aware methods.
     methods : sequence of str or mapping, default: the first four below
-        A mapping gives each column's label one of these names, or a scikit-learn regressor, which
-        is cloned.
+        Some of the names below, or a mapping from each column's label to a method. That may be a
+        name; anything with ``fit`` and ``predict``, which is copied; a Series of predictions,
+        which is matched to the test rows by its timestamps; or a function of ``(fleet, beta)``
+        that returns one of those.
 
         - "Proposed": LP (25).
         - "Qua-E": least squares.
@@ -74,9 +76,22 @@ def schedule_methods(
     -------
     pandas.DataFrame
         The schedules, indexed by time, with one column per method.
+
+    Raises
+    ------
+    ValueError
+        If a method's predictions miss or repeat a test row, are NaN, or have another step or time
+        zone. The message names the method and the first such row.
+
+    Warns
+    -----
+    UserWarning
+        With the number of your method's predictions that were clipped; and if a forecaster that
+        you pass has another fleet or beta than the run.
     """
     setting = Setting(fleet, beta, prices, periods, target, limits, risk_weight)
-    return _schedules(methods, setting, split)
+    made = for_run(methods, fleet, beta)
+    return clipped(_predictions(made, setting, split), made, fleet)
 
 
 def walk_forward(
@@ -112,12 +127,12 @@ def walk_forward(
         The schedules of all test rows, indexed by time, with one column per method.
     """
     setting = Setting(fleet, beta, prices, periods, target, limits, risk_weight)
-    finished = []
-    for schedules in _each_split(partial(_schedules, methods, setting), splits, jobs):
-        finished.append(schedules)
+    made, finished = for_run(methods, fleet, beta), []
+    for predictions in _each_split(partial(_predictions, made, setting), splits, jobs):
+        finished.append(predictions)
         if progress:
-            progress(f"fold {len(finished)} of {len(splits)}, to {schedules.index[-1]:%Y-%m-%d}")
-    return pd.concat(finished)
+            progress(f"fold {len(finished)} of {len(splits)}, to {predictions.index[-1]:%Y-%m-%d}")
+    return clipped(pd.concat(finished), made, fleet)
 
 
 def fit_folds(
@@ -127,27 +142,26 @@ def fit_folds(
 
     It is `walk_forward` for a caller that needs the models. Perfect foresight's is None.
     """
-    label = method if isinstance(method, str) else "the schedule"
-    return _each_split(partial(_model_and_schedule, label, method, setting), splits, jobs)
+    return _each_split(partial(_model_and_schedule, method, setting), splits, jobs)
 
 
 def _model_and_schedule(
-    label: str, method: str | BaseEstimator, setting: Setting, split: Split
+    method: str | BaseEstimator, setting: Setting, split: Split
 ) -> tuple[BaseEstimator | None, pd.Series]:
-    """The fitted model, and its schedule of the test rows. Errors call it by its `label`."""
+    """The fitted model, and its schedule of the test rows."""
     trained, times = train(method, split, setting), split.X_test.index
-    with naming(label, times):
-        return trained.model, pd.Series(trained(), times)
+    with naming(method if isinstance(method, str) else "the schedule", times):
+        return trained.model, pd.Series(trained(), times).clip(*setting.fleet.schedule_range)
 
 
-def _schedules(methods: Methods, setting: Setting, split: Split) -> pd.DataFrame:
-    """The test rows' schedules, with one column per method."""
-    labelled = methods if isinstance(methods, Mapping) else {name: name for name in methods}
-    schedules = {}
-    for label, method in labelled.items():
-        _, schedule = _model_and_schedule(label, method, setting, split)
-        schedules[label] = schedule.to_numpy()
-    return pd.DataFrame(schedules, index=split.y_test.index)
+def _predictions(methods: Mapping[str, Any], setting: Setting, split: Split) -> pd.DataFrame:
+    """The test rows' unclipped predictions, with one column per method."""
+    times, columns = split.y_test.index, {}
+    for label, method in methods.items():
+        with naming(label, times):
+            made = method if isinstance(method, pd.Series) else train(method, split, setting)()
+        columns[label] = checked_predictions(label, made, times, stamped=made is method)
+    return pd.DataFrame(columns, index=times)
 
 
 def _each_split(

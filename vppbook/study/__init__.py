@@ -16,7 +16,7 @@ from vppbook.study._printed import TABLE_I_BETA as TABLE_I_BETA
 from vppbook.study._printed import compare_with_paper
 from vppbook.study._printed import our_tables as our_tables
 from vppbook.study._reproduce import Reproduction, paper_split, reproduce
-from vppbook.study._sites import SiteTrial, replication, site_trial
+from vppbook.study._sites import SiteTrial, plant_fleet, replication, site_trial
 from vppbook.study._transfer import rts_context, rts_fleet
 
 __all__ = [
@@ -31,6 +31,7 @@ __all__ = [
     "hourly_costs",
     "market_trial",
     "paper_split",
+    "plant_fleet",
     "reductions",
     "replication",
     "reproduce",

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from vppbook.evaluation import ALL_METHODS, PAPER_METHODS
+
 _TABLE_I: dict[str, dict[str, float]] = {
     "RMSE": {"Proposed": 23, "Qua-E": 19, "Val-N": 17},
     "Average cost (26)": {"Proposed": 1762, "Qua-E": 1880, "Val-N": 1752, "Sto-OPT": 1754},
@@ -20,6 +22,8 @@ SECONDS = pd.DataFrame(
 TABLE_I_BETA = 0.5
 BETAS = tuple(_TABLE_II)
 DIFFERS = "DIFFERS"
+BASELINES = tuple(method for method in ALL_METHODS if method not in PAPER_METHODS)
+EXTENDED = frozenset({*ALL_METHODS, *(f"{method} + features" for method in PAPER_METHODS)})
 
 _METRICS = {
     "RMSE": "rmse",
@@ -48,6 +52,7 @@ def compare_with_paper(results: pd.DataFrame) -> pd.DataFrame:
 
     `results` is `Reproduction.results`. The verdict is "matches" if ours rounds to the printed
     value, "transposed" if the RMSEs of Qua-E and Val-N each round to the other's, or "DIFFERS".
+    The `methods` given to `reproduce` follow, with the verdict "not in the paper".
     """
     table = our_tables(results)
     rows = (*_TABLE_I.values(), *_TABLE_II.values())
@@ -61,4 +66,20 @@ def compare_with_paper(results: pd.DataFrame) -> pd.DataFrame:
     swapped = pair["paper"].to_numpy()[::-1]
     if ((pair["ours"] - swapped).abs() <= 0.5).all():
         table.loc[pair.index, "verdict"] = "transposed"
-    return table
+    further = _further_entries(results)
+    return pd.concat([table, further], ignore_index=True) if len(further) else table
+
+
+def _further_entries(results: pd.DataFrame) -> pd.DataFrame:
+    """What both tables would hold for the methods that were given to `reproduce`."""
+    scores, methods = results.set_index(["beta", "method"]), results["method"].unique()
+    known = EXTENDED if set(methods) >= EXTENDED else PAPER_METHODS
+    places = [("I", quantity, TABLE_I_BETA, metric) for quantity, metric in _METRICS.items()]
+    places += [("II", f"(27) at beta {beta}", beta, "high_cost") for beta in BETAS]
+    entries = [
+        (table, quantity, method, scores.at[(beta, method), metric], "not in the paper")
+        for method in methods
+        if method not in known
+        for table, quantity, beta, metric in places
+    ]
+    return pd.DataFrame(entries, columns=["table", "quantity", "method", "ours", "verdict"])

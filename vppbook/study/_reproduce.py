@@ -1,6 +1,6 @@
 """The paper's experiment from end to end: its split of the days, and its methods' scores."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from time import perf_counter
 
@@ -8,18 +8,20 @@ import pandas as pd
 
 from vppbook.data import Dataset
 from vppbook.evaluation import (
-    ALL_METHODS,
     PAPER_METHODS,
+    Methods,
     Setting,
     Split,
+    by_label,
+    same_at_every_beta,
     score,
     train,
     walk_forward,
 )
 from vppbook.features import noon_context, paper_context
-from vppbook.operation import Fleet
+from vppbook.operation import Fleet, fleet_or_paper
 from vppbook.study._features import choose_features, feature_pipelines
-from vppbook.study._printed import BETAS, SECONDS, TABLE_I_BETA
+from vppbook.study._printed import BASELINES, BETAS, EXTENDED, SECONDS, TABLE_I_BETA
 
 _TEST_DAYS = 73
 
@@ -47,14 +49,24 @@ class Reproduction:
 
 
 def reproduce(
-    data: Dataset, *, extended: bool = False, progress: Callable[[str], object] | None = None
+    data: Dataset,
+    *,
+    fleet: Fleet | None = None,
+    methods: Methods | None = None,
+    extended: bool = False,
+    progress: Callable[[str], object] | None = None,
 ) -> Reproduction:
-    """Train and test the paper's four methods at beta 0.3, 0.5 and 0.7.
+    """Train and test the paper's four methods, and any of your own, at beta 0.3, 0.5 and 0.7.
 
     Parameters
     ----------
     data : Dataset
         The authors' year, or its synthetic stand-in, from `load_paper_data`.
+    fleet : Fleet, default: the paper's
+        The resources. Their prices must be fixed.
+    methods : mapping or sequence of str, optional
+        Further methods, in the forms that `schedule_methods` takes. They get the features and days
+        of `paper_split`. A function is called once for each beta.
     extended : bool
         Whether to add the other methods of `schedule_methods`, and the paper's four again on
         features chosen by `choose_features`. The names of those four end in "+ features".
@@ -67,7 +79,12 @@ def reproduce(
         Every method's scores and schedules on the test days, and the times taken.
     """
     report = progress or (lambda _: None)
-    fleet, split = Fleet.paper(), paper_split(data)
+    fleet, split = fleet_or_paper(fleet), paper_split(data)
+    if fleet.price_columns:
+        raise ValueError(f"fleet must have fixed prices, but names {fleet.price_columns[0]!r}")
+    taken = EXTENDED if extended else PAPER_METHODS
+    # These come first, so that a faulty one is refused at once.
+    further = _further_schedules(() if methods is None else methods, split, fleet, taken)
     schedules = {beta: pd.DataFrame(index=split.y_test.index) for beta in BETAS}
     seconds = {}
     for beta, table in schedules.items():
@@ -76,7 +93,7 @@ def reproduce(
             start = perf_counter()
             schedule = train(method, split, Setting(fleet, beta))
             trained = perf_counter()
-            table[method] = schedule()
+            table[method] = schedule().clip(*fleet.schedule_range)
             seconds[beta, method] = {"training": trained - start, "test": perf_counter() - trained}
 
     if extended:
@@ -84,12 +101,12 @@ def reproduce(
         noon = paper_split(data, noon_context(data.hours))
         choice = choose_features(noon.X_train, noon.y_train, fleet, TABLE_I_BETA)
         rich = noon.transformed(feature_pipelines()[choice.name])
-        others = [method for method in ALL_METHODS if method not in PAPER_METHODS]
         for beta, table in schedules.items():
             report(f"beta {beta}: further baselines, and the chosen features ({choice.name})")
             featured = walk_forward([rich], fleet, beta).add_suffix(" + features")
-            schedules[beta] = table.join([walk_forward([split], fleet, beta, others), featured])
+            schedules[beta] = table.join([walk_forward([split], fleet, beta, BASELINES), featured])
 
+    schedules = {beta: table.join(further[beta]) for beta, table in schedules.items()}
     scores = {beta: score(table, split.y_test, fleet, beta) for beta, table in schedules.items()}
     results = pd.concat(scores, names=["beta"]).swaplevel().reset_index()
     ours = pd.DataFrame({method: seconds[TABLE_I_BETA, method] for method in PAPER_METHODS}).T
@@ -99,3 +116,16 @@ def reproduce(
         for whose, table in (("ours", ours), ("paper", SECONDS))
     }
     return Reproduction(results, schedules, split.y_test, pd.DataFrame(times).rename_axis("method"))
+
+
+def _further_schedules(
+    methods: Methods, split: Split, fleet: Fleet, taken: Collection[str]
+) -> dict[float, pd.DataFrame]:
+    """For each beta, the schedules of the caller's methods, whose labels must not be `taken`."""
+    further, schedules = by_label(methods), {}
+    if repeated := [label for label in further if label in taken]:
+        raise ValueError(f"methods: the run already has a {repeated[0]!r}; choose another label")
+    for beta in BETAS:
+        table = schedules[beta] = walk_forward([split], fleet, beta, further)
+        further |= {name: table[name] for name, one in further.items() if same_at_every_beta(one)}
+    return schedules

@@ -1,13 +1,13 @@
 """The trial on plants and sites at fixed prices, exactly as book/protocol_sites.md fixes it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from vppbook._clock import DAY, local_days
-from vppbook.evaluation import Split, hourly_costs, reductions, walk_forward
+from vppbook.evaluation import Methods, Split, hourly_costs, reductions, walk_forward
 from vppbook.features import NOON, WEATHER, paper_context
 from vppbook.operation import Fleet
 
@@ -16,6 +16,7 @@ _MOST_REFITS = 8
 _LAG_DAYS = (2, 3, 7)
 _BETA = 0.5
 _METHODS = ("Qua-E", "Val-N", "Proposed", "Mean-CVaR")
+_MEASURES = {"Proposed": "risk", "Mean-CVaR": "mean-CVaR"}
 _RESAMPLES = 4000
 # A site's day-ahead price, and the sum of its two penalties. The saving depends on neither.
 _PRICE, _PENALTIES = 30.0, 25.0
@@ -44,13 +45,44 @@ class SiteTrial:
         side = "export" if self.splits[0].y_train.mean() < 0 else "day_ahead"
         return Fleet(**{side: [(price, np.inf)]}, up=[(up, np.inf)], down=[(down, np.inf)])
 
-    def costs(self, fleet: Fleet | None = None, methods: Sequence[str] = _METHODS) -> pd.DataFrame:
-        """Each method's overall cost in each test hour, at beta 0.5.
+    def schedules(
+        self, fleet: Fleet | None = None, methods: Methods = _METHODS, beta: float = _BETA
+    ) -> pd.DataFrame:
+        """Each method's schedule in each test hour. The defaults are the protocol's.
 
-        The fleet defaults to the paper's, with its last real-time resources made unlimited.
+        Parameters
+        ----------
+        fleet : Fleet, default: `plant_fleet`
+            The resources. Their prices must be fixed.
+        methods : sequence of str or mapping
+            As in `schedule_methods`. They take the place of the protocol's four.
+        beta : float, default=0.5
+            The risk level.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by time, with one column per method.
         """
-        fleet = fleet or _unlimited_paper_fleet()
-        return hourly_costs(walk_forward(self.splits, fleet, _BETA, methods), self.actual, fleet)
+        return walk_forward(self.splits, fleet or plant_fleet(), beta, methods)
+
+    def costs(
+        self, fleet: Fleet | None = None, methods: Methods = _METHODS, beta: float = _BETA
+    ) -> pd.DataFrame:
+        """Each method's overall cost in each test hour.
+
+        Parameters
+        ----------
+        fleet, methods, beta
+            As in `schedules`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by time, with one column per method.
+        """
+        schedules = self.schedules(fleet, methods, beta)
+        return hourly_costs(schedules, self.actual, fleet or plant_fleet())
 
     def saving(self, ratio: float) -> float:
         """The per cent of least squares' imbalance cost that training on cost saves.
@@ -95,34 +127,42 @@ def site_trial(hours: pd.DataFrame, *, known_at_noon: bool = True) -> SiteTrial:
     return SiteTrial(splits[-_MOST_REFITS:])
 
 
-def replication(costs: pd.DataFrame | Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+def replication(
+    costs: pd.DataFrame | Mapping[str, pd.DataFrame], beta: float = _BETA
+) -> pd.DataFrame:
     """The protocol's five measures, in per cent with 95% intervals, from `SiteTrial.costs`.
 
-    A *gain* is a fall in the high cost (27), and a *premium* is a rise in the mean cost. The cost
-    gain is against least squares, and the others are against the risk-neutral forecast. A mapping
-    of several plants gives their mean.
+    A *gain* is a fall in the high cost (27) at `beta`, and a *premium* is a rise in the mean cost.
+    The cost gain is against least squares, and the others are against the risk-neutral forecast.
+    Any further method gets a gain and a premium too. A mapping of several plants gives their mean.
     """
+    plants = costs if isinstance(costs, Mapping) else {"": costs}
 
     def against(baseline: str, methods: list[str], beta: float | None) -> pd.DataFrame:
-        plants = costs if isinstance(costs, Mapping) else {"": costs}
         chosen = {name: plant[[baseline, *methods]] for name, plant in plants.items()}
         return reductions(chosen, baseline, beta, resamples=_RESAMPLES, seed=0)
 
-    gains = against("Val-N", ["Proposed", "Mean-CVaR"], _BETA)
-    savings = against("Val-N", ["Proposed", "Mean-CVaR"], None)
+    columns = dict.fromkeys([*_METHODS, *(method for plant in plants.values() for method in plant)])
+    for name, plant in plants.items():
+        if missing := [method for method in columns if method not in plant]:
+            raise ValueError(
+                f"costs{f'[{name!r}]' if name else ''} has no column {missing[0]!r}; join further "
+                "methods to the protocol's, as in trial.costs().join(trial.costs(methods=...))"
+            )
+    rivals = [method for method in columns if method not in {"Qua-E", "Val-N"}]
+    gains, savings = against("Val-N", rivals, beta), against("Val-N", rivals, None)
     premiums = -savings.rename(columns={"low": "high", "high": "low"})
-    measures = {
-        "cost gain": against("Qua-E", ["Val-N"], _BETA).loc["Val-N"],
-        "risk gain": gains.loc["Proposed"],
-        "risk premium": premiums.loc["Proposed"],
-        "mean-CVaR gain": gains.loc["Mean-CVaR"],
-        "mean-CVaR premium": premiums.loc["Mean-CVaR"],
-    }
+    measures = {"cost gain": against("Qua-E", ["Val-N"], beta).loc["Val-N"]}
+    for method in rivals:
+        name = _MEASURES.get(method, method)
+        if f"{name} gain" in measures:
+            raise ValueError(f"the protocol already has a {name} gain; relabel {method!r}")
+        measures |= {f"{name} gain": gains.loc[method], f"{name} premium": premiums.loc[method]}
     table = pd.DataFrame(measures).T[["reduction", "low", "high"]]
     return table.rename(columns={"reduction": "estimate"}).rename_axis("measure")
 
 
-def _unlimited_paper_fleet() -> Fleet:
+def plant_fleet() -> Fleet:
     """The paper's fleet, with no limit on its costliest deficit and its least useful surplus."""
     paper = Fleet.paper()
     (*up, last_up), (last_down, *down) = sorted(paper.up), sorted(paper.down)

@@ -73,6 +73,12 @@ class CostRegressor(RegressorMixin, BaseEstimator):
         return validate_data(self, X, dtype=np.float64, reset=False)
 
 
+def forecaster_in(model: Any) -> Any:
+    """The `CostRegressor` that `model` is, or that its pipeline ends in; otherwise None."""
+    final = model[-1] if isinstance(model, Pipeline) else model
+    return final if isinstance(final, CostRegressor) else None
+
+
 def _is_ready(values: Any, dimensions: int) -> bool:
     """Whether `values` is a non-empty array of finite floats already."""
     is_array = type(values) is np.ndarray and values.dtype == np.float64

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from sklearn import config_context
 from sklearn.metrics import make_scorer
-from sklearn.pipeline import Pipeline
 
 from vppbook._checks import check_beta, check_choice, in_order_of, probabilities
 from vppbook._periods import at_risk
 from vppbook.operation import TARGETS, Fleet, Prices, fleet_or_paper
 from vppbook.risk import check_risk_weight, mean_cvar
+from vppbook.training._base import forecaster_in
 
 
 def cost_scorer(
@@ -82,8 +82,7 @@ class _Scorer:
         self._scorer = scorer
 
     def __call__(self, estimator: Any, *data: Any, **outcomes: Any) -> float:
-        final = estimator[-1] if isinstance(estimator, Pipeline) else estimator
-        if getattr(final, "_by_period", False) and "periods" not in outcomes:
+        if getattr(forecaster_in(estimator), "_by_period", False) and "periods" not in outcomes:
             # A search would swallow an error, and then return its first candidate as the best.
             warnings.warn(
                 "the model was trained on periods but is scored on single rows, because periods "
