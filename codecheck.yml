@@ -16,6 +16,12 @@ manifest:
   comment: The paper's Figure 4
 - file: _build/results/data.txt
   comment: Whether those two used the authors' data or a synthetic year
+- file: _build/results/chapters/00_one_page/table1.md
+  comment: A table under "Every cost matches the paper's"
+- file: _build/results/chapters/00_one_page/table2.md
+  comment: A table under "Every cost matches the paper's"
+- file: _build/results/chapters/00_one_page/figure1.png
+  comment: A figure under "The risk term raises the low schedules"
 - file: _build/results/chapters/01_accuracy/table1.md
   comment: A table under "Three sensible forecasts for one hour"
 - file: _build/results/chapters/01_accuracy/table2.md
@@ -56,8 +62,12 @@ manifest:
   comment: A table under "Mean-CVaR counts every hour"
 - file: _build/results/chapters/07_training/figure1.png
   comment: A figure under "One feature shows what the LP does"
-- file: _build/results/chapters/07_training/figure2.png
-  comment: A figure under "The mixed-integer form finds the same optimum"
+- file: _build/results/chapters/07_training/table1.md
+  comment: A table under "The CVaR puts a floor under the schedule"
+- file: _build/results/chapters/07_training/table2.md
+  comment: A table under "The CVaR puts a floor under the schedule"
+- file: _build/results/chapters/07_training/table3.md
+  comment: A table under "The mixed-integer form finds the same optimum"
 - file: _build/results/chapters/08_fast_solver/figure1.png
   comment: A figure under "Smoothing gets close"
 - file: _build/results/chapters/08_fast_solver/table1.md
@@ -97,11 +107,9 @@ manifest:
 - file: _build/results/chapters/12_transfer/table1.md
   comment: A table under "The saving follows the penalty ratio"
 - file: _build/results/chapters/12_transfer/table2.md
-  comment: A table under "The saving follows the penalty ratio"
-- file: _build/results/chapters/12_transfer/figure2.png
-  comment: A figure under "The risk term needs errors that matter"
+  comment: A table under "The risk term's premium is paid below the floor"
 - file: _build/results/chapters/12_transfer/table3.md
-  comment: A table under "The risk term needs errors that matter"
+  comment: A table under "The risk term's premium is paid below the floor"
 - file: _build/results/chapters/13_own_data/table1.md
   comment: A table under "Where a deficit costs more, training on cost pays"
 - file: _build/results/chapters/13_own_data/figure1.png
@@ -120,11 +128,9 @@ manifest:
   comment: A table under "The paper's objective bets too"
 - file: _build/results/chapters/15_coupled_hours/table1.md
   comment: A table under "Bad hours are not bad days"
-- file: _build/results/chapters/15_coupled_hours/figure1.png
-  comment: A figure under "The partitions are now too many to list"
 - file: _build/results/chapters/15_coupled_hours/table2.md
   comment: A table under "Training with the battery brings no reliable gain"
-- file: _build/results/chapters/15_coupled_hours/figure2.png
+- file: _build/results/chapters/15_coupled_hours/figure1.png
   comment: A figure under "A shared resource breaks convexity"
 - file: _build/results/chapters/16_markets/figure1.png
   comment: A figure under "On the sealed cases, no method beats least squares"
@@ -136,11 +142,9 @@ manifest:
   comment: A table under "On the sealed cases, no method beats least squares"
 - file: _build/results/chapters/16_markets/table4.md
   comment: A table under "On the sealed cases, no method beats least squares"
-- file: _build/results/chapters/16_markets/figure2.png
-  comment: A figure under "Neither side costs more on average"
 - file: _build/results/chapters/16_markets/table5.md
   comment: A table under "Neither side costs more on average"
-- file: _build/results/chapters/16_markets/figure3.png
+- file: _build/results/chapters/16_markets/figure2.png
   comment: A figure under "Free coefficients fit the last storms"
 - file: _build/results/chapters/report/table1.md
   comment: A table under "The paper's claims"

@@ -15,24 +15,43 @@
 #
 # - state training as a *bilevel* program, and reduce it to an LP in three steps;
 # - write that LP in a dozen lines of code, and train on a sample and on a year;
-# - confirm its optimum by the textbook route, a mixed-integer program.
+# - prove that the CVaR puts a floor under the schedule;
+# - confirm the LP's optimum by the textbook route, a mixed-integer program.
 
 # %% tags=["parameters"]
 # Parameters: change a value, then run all cells.
+day_ahead = [(25, 70), (30, 70)]  # (price, capacity) of each generator
+up = [(55, 60), (60, 60)]  # the same for a deficit; a capacity may be "inf"
+down = [(18, 60), (16, 60)]  # and for a surplus, with the price that each pays
 dataset = "synthetic"  # a generated year; "paper" is the authors' data
 beta = 0.5  # the risk level, in [0, 1)
 seed = 0  # chooses the synthetic year and the samples of hours
 
 # %%
+import warnings
+
 import cvxpy as cp
 import numpy as np
+import pandas as pd
+from scipy.stats import norm
 
 from vppbook import CVaRForecaster, Fleet, cvar
 from vppbook.data import load_paper_data
-from vppbook.notebook import answer, say, show
-from vppbook.operation import cost_pieces
+from vppbook.evaluation import penalty_ratio
+from vppbook.notebook import Findings, answer, say, show, slider, table
+from vppbook.operation import cost_pieces, partitions
 from vppbook.plots import colour, new_figure
 from vppbook.study import paper_split
+from vppbook.training import FeasibilityWarning
+
+# %%
+fleet = Fleet(day_ahead=day_ahead, up=up, down=down)
+finding = Findings(
+    fleet=fleet == Fleet.paper(),
+    dataset=dataset == "synthetic",
+    beta=beta == 0.5,
+    seed=seed == 0,
+)
 
 # %% [markdown]
 # ## Training is a bilevel program
@@ -161,10 +180,8 @@ from vppbook.study import paper_split
 #
 # for every hour $i$ and every piece $k$.
 
+
 # %%
-fleet = Fleet.paper()
-
-
 def lp_25(S: np.ndarray, y: np.ndarray, beta: float) -> cp.Problem:
     """The training LP. Row i of S is the context of hour i."""
     N, features = S.shape
@@ -203,26 +220,34 @@ def lp_25(S: np.ndarray, y: np.ndarray, beta: float) -> cp.Problem:
 #
 # We load a year of hours, by default a generated one, so that this chapter runs anywhere. We take
 # one feature, the forecast wind speed. With a constant 1 beside it, the model is a straight line, which
-# we fit to 400 random hours in the paper's three ways. Any LP solver will do.
+# we fit to 400 random hours in the paper's three ways.
 
 # %%
-solver = "ECOS" if "ECOS" in cp.installed_solvers() else "CLARABEL"
-
-
-def train(S: np.ndarray, y: np.ndarray, beta: float) -> tuple:
-    """The best parameters, and their CVaR on the training hours."""
-    problem = lp_25(S, y, beta)
-    optimum = problem.solve(solver=solver)
-    return problem.var_dict["theta"].value, optimum
-
-
 data = load_paper_data(dataset, seed=seed)
 split = paper_split(data)
 X, y = split.X_train, split.y_train.to_numpy()
 
-sample = np.random.default_rng(seed).permutation(len(y))[:400]
-speed = np.hypot(X["u100"], X["v100"]).to_numpy()[sample]
-S_sample, y_sample = np.column_stack([np.ones(400), speed]), y[sample]
+shuffled = np.random.default_rng(seed).permutation(len(y))
+speed = np.hypot(X["u100"], X["v100"]).to_numpy()[shuffled[:400], None]
+S_sample, y_sample = np.column_stack([np.ones(400), speed]), y[shuffled[:400]]
+
+# %% tags=["remove-cell"]
+# Refuse a fleet that is too small, or that leaves the LP without an optimum.
+# The check of the year's optimum reports a schedule that had to be clipped.
+warnings.simplefilter("ignore", FeasibilityWarning)
+trial = CVaRForecaster(fleet=fleet, beta=beta).fit(X, y)
+_ = fleet.cost(trial.predict(X), y)
+
+
+# %%
+def train(S: np.ndarray, y: np.ndarray, beta: float) -> tuple:
+    """The best parameters, and their CVaR on the training hours."""
+    problem = lp_25(S, y, beta)
+    optimum = problem.solve(solver="CLARABEL")
+    if problem.status != "optimal":
+        raise RuntimeError(f"the solver stopped as {problem.status}")
+    return problem.var_dict["theta"].value, optimum
+
 
 lines = {
     "Least squares": np.linalg.lstsq(S_sample, y_sample)[0],
@@ -230,75 +255,262 @@ lines = {
     "Risk-aware": train(S_sample, y_sample, beta)[0],
 }
 
+
 # %% tags=["hide-input"]
 # Draw the three lines, and mark the hours in the risk-aware line's tail.
-sample_costs = fleet.cost(S_sample @ lines["Risk-aware"], y_sample)
-# Hours that tie at the threshold differ only by the solver's rounding.
-in_tail = sample_costs > np.quantile(sample_costs, beta) - 0.01
-figure, axes = new_figure()
-figure.set_size_inches(5.6, 3.4)  # drawn small, so that its text is large
-for part, label, style in (
-    (in_tail, "hour in the tail", {"color": "#444444"}),
-    (~in_tail, "other hour", {"fc": "white", "ec": "#999999"}),
-):
-    axes.scatter(speed[part], y_sample[part], 9, label=label, lw=0.7, **style)
-span = np.array([0, speed.max()])
+def draw_hours(schedule: np.ndarray, level: float, height: float) -> tuple:
+    """A figure of the 400 hours, with those in the schedule's tail filled."""
+    costs = fleet.cost(np.clip(schedule, *fleet.schedule_range), y_sample)
+    # Hours that tie at the threshold differ only by the solver's rounding.
+    in_tail = costs > np.quantile(costs, level) - 1e-4 * costs.std()
+    figure, axes = new_figure(height=height)
+    for part, label, style in (
+        (in_tail, "hour in the tail", {"color": "#444444"}),
+        (~in_tail, "other hour", {"fc": "white", "ec": "#999999"}),
+    ):
+        style |= {"s": 9, "lw": 0.7, "label": label}
+        axes.scatter(speed[part], y_sample[part], **style)
+    axes.set(xlabel="Forecast wind speed (m/s)", ylabel="Net demand (kW)")
+    return figure, axes, in_tail
+
+
+figure, axes, in_tail = draw_hours(S_sample @ lines["Risk-aware"], beta, 3.4)
+figure.set_figwidth(5.6)  # drawn small, so that its text is large
+span = np.linspace(0, speed.max(), 200)
 for (method, (intercept, slope)), dashes in zip(
     lines.items(), ("--", "-.", "-"), strict=True
 ):
     style = {"color": colour(method), "lw": 2.2, "label": method}
     axes.plot(span, intercept + slope * span, dashes, **style)
 figure.legend(loc="outside upper center", ncols=3, frameon=False)
-axes.set(xlabel="Forecast wind speed (m/s)", ylabel="Net demand (kW)")
-if beta == 0.5:
-    means = [(S_sample @ line).mean() for line in lines.values()]
-    assert means == sorted(means)
-    assert abs(lines["Risk-aware"][1]) < abs(lines["Risk-neutral"][1])
-    assert y_sample[in_tail].mean() > y_sample[~in_tail].mean()
 show(
     figure,
     f"Three lines fitted to the same 400 hours. The filled dots are the tail at β = {beta}: the hours "
     f"that cost most under the risk-aware line. {data.description}",
-    alt="Net demand falls as wind speed rises. Least squares runs through the middle of the dots, the risk-neutral line above it, and the risk-aware line is flatter, through the hours of high demand.",
+    alt="Hours as dots, with net demand falling as wind speed rises. "
+    + " ".join(
+        f"{method} runs from {start:.0f} to {start + slope * span[-1]:.0f} kW."
+        for method, (start, slope) in lines.items()
+    ),
+)
+means = [(S_sample @ line).mean() for line in lines.values()]
+finding(means[0] < means[1], "the risk-neutral line lies above least squares")
+finding(
+    abs(lines["Risk-aware"][1]) < abs(lines["Risk-neutral"][1]) / 2,
+    "the risk-aware line is far flatter than the risk-neutral one",
 )
 
 # %% [markdown]
 # Least squares runs through the middle of the cloud. The risk-neutral line lies above it, as the
-# newsvendor's would. The risk-aware line is fitted to the filled dots alone, since an hour below the threshold has no
-# excess and adds nothing to the objective. Those are mostly hours of high demand. So the line stays
-# high even in strong wind, and accepts a large surplus in hours that are cheap anyway.
-# Exercise 3 mends that with mean-CVaR.
+# newsvendor's would. The risk-aware line is far flatter: it stays high even in strong wind, where it
+# is sure to leave a large surplus. Why?
 #
-# ## A year is the same LP, only larger
+# ## The CVaR puts a floor under the schedule
 #
-# Now we use all the training hours and the paper's eight features: four earlier net demands, and
-# four components of the wind forecast. We shift and scale each feature to mean 0 and spread 1. That
-# helps the solver, and does not change which forecasts are possible.
+# Hold the threshold $\alpha$ at its best value, the VaR. Then the objective (8a) sees only each hour's
+# *excess*, $[c - \alpha]^+$. Whatever an hour spends below $\alpha$ is free, so a cheap hour may as
+# well spend it on a larger schedule, as cover against a deficit. That works up to the *floor*
+# $\hat y_\alpha$, the schedule whose day-ahead cost is the threshold:
 #
-# Two checks follow. The LP's optimum must be the CVaR of the costs that its forecasts really incur.
-# And the package's estimator, `CVaRForecaster`, which uses
-# [a faster algorithm](08_fast_solver.ipynb), must reach the same value.
+# $$
+# c^{\mathrm{DA}}(\hat y_\alpha) = \alpha . \tag{T1}
+# $$
+#
+# The paper does not discuss this. The proposition below is our own account of its objective.
+
+# %% [markdown]
+# **Proposition (The floor).** Fix $\alpha$, and take one hour in which no stage runs out of capacity.
+# Call a schedule *best* if no other has a lower mean excess.
+#
+# 1. **No schedule need lie below the floor.** If no price is negative, and no up resource is cheaper
+#    than a generator, then raising a schedule to the floor never raises its excess.
+# 2. **An expensive hour stays risk-neutral.** If the risk-neutral schedule is sure to cost at least
+#    $\alpha$, it is a best schedule.
+# 3. **In between, the quantile shifts.** Take one resource of each kind, at positive prices, with
+#    positive penalties $a$ and $b$ (N1). Let net demand have a density. If a best schedule $\hat y$ lies
+#    at or above the floor, and puts the hour in the tail with probability $q$, then
+#
+# $$
+# \Pr(y > \hat y) = q \, \frac{b}{a + b} . \tag{T2}
+# $$
+
+# %% [markdown]
+# **Proof.** *Part 1.* If net demand is at or below the floor, scheduling the floor costs $\alpha$, less
+# what the surplus earns, so there is no excess. If it is above, each kilowatt that we added replaces one from
+# an up resource, which cost at least as much.
+#
+# *Part 2.* Any schedule's mean excess is at least its mean cost minus $\alpha$. The risk-neutral
+# schedule has the least mean cost, and meets that bound.
+#
+# *Part 3.* From the floor upwards, every deficit is in the tail. One more kilowatt saves $a$ in each
+# deficit. It loses $b$ in each surplus that is in the tail, and those have the probability
+# $q - \Pr(y > \hat y)$. So the mean excess has the slope $b q - (a + b) \Pr(y > \hat y)$. At the floor
+# no surplus is in the tail, so the slope is not positive there. It is continuous, so it is zero at a
+# best schedule.
+
+# %% [markdown]
+# At $q = 1$, equation (T2) is the newsvendor's quantile. The smaller $q$ is, the higher the quantile. To
+# check the derivation, we try every schedule in steps of 0.1 kW, for hours from cheap to expensive.
+# The prices are 25, 55 and 18 dollars, and $\alpha$ is 1750 dollars, so the floor is 70 kW.
 
 # %%
-S = np.column_stack([np.ones(len(y)), (X - X.mean()) / X.std()])
-theta, optimum = train(S, y, beta)
+simple = Fleet([(25, np.inf)], up=[(55, np.inf)], down=[(18, np.inf)])
+grid = np.arange(400, 1200) / 10
+errors = norm.ppf((np.arange(2000) + 0.5) / 2000, scale=8)
 
-incurred = cvar(fleet.cost(S @ theta, y), beta)
-model = CVaRForecaster(fleet=fleet, beta=beta).fit(X, y)
+checked = {}
+for mean in (45, 60, 75, 100):
+    demands = mean + errors
+    costs = simple.cost(grid[:, None], demands)
+    excess = np.maximum(costs - 1750, 0)
+    best, neutral = excess.mean(axis=1).argmin(), costs.mean(axis=1).argmin()
+    q, deficit = (excess[best] > 0).mean(), (demands > grid[best]).mean()
 
-assert np.allclose([incurred, model.objective_], optimum, rtol=1e-6)
+    assert (excess[grid < 70] >= excess[grid == 70]).all()  # part 1
+    assert q < 1 or best == neutral  # part 2
+    assert abs(deficit - q * 7 / 37) < 0.003  # part 3
+    checked[mean] = grid[neutral], grid[best], q, deficit, q * 7 / 37
 
-# %% tags=["remove-input"]
-# Report the size of the LP, and its optimum.
-size = lp_25(S, y, beta).size_metrics
+# %% tags=["hide-input"]
+# Lay out the search's results.
+headings = ["risk-neutral (kW)", "best (kW)", "q", "Pr(deficit)", "by (T2)"]
+searched = pd.DataFrame(checked, headings).T.rename_axis("mean demand (kW)")
+assert searched["q"].iloc[0] < 0.01 and searched["q"].iloc[-1] == 1
+table(searched, dict(zip(headings, (1, 1, 3, 3, 3), strict=True)))
+
+# %% [markdown]
+# The best schedule is roughly the higher of the risk-neutral schedule and the floor. We call that
+# *the guide*. It is close for a very cheap hour, exact for an expensive one, and too low in between.
+#
+# The paper's prices meet the conditions of parts 1 and 2. But part 3 needs one resource of each kind,
+# and all three parts let each hour choose for itself, which a linear model does not. So we measure how
+# closely the trained line follows the guide. The package's `CVaRForecaster` solves the same LP, and
+# keeps $\alpha$ as `var_`.
+
+
+# %%
+def floor(alpha: float) -> float:
+    """Equation (T1), kept within the schedules that make sense."""
+    steps = partitions(fleet, "day_ahead").query("price > 0")
+    reach = (alpha - steps["constant"]) / steps["price"]
+    return max(0, min(*reach, fleet.capacity, y.max()))
+
+
+models = {
+    level: CVaRForecaster(fleet=fleet, beta=level).fit(speed, y_sample)
+    for level in (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+}
+
+# %% tags=["hide-input"]
+# Draw the trained line and the guide at each risk level.
+frames = {}
+for level, trained in models.items():
+    figure, axes, _ = draw_hours(trained.predict(speed), level, 2.4)
+    lowest = floor(trained.var_)
+    neutral, aware = (m.predict(span[:, None]) for m in (models[0], trained))
+    guide = np.maximum(neutral, lowest)
+    axes.plot(span, guide, color="#332288", lw=6, alpha=0.3, label="the guide")
+    axes.axhline(lowest, color="#332288", ls=":", label="the floor")
+    for method, schedule, dashes in (
+        ("Risk-neutral", neutral, "-."),
+        ("Risk-aware", aware, "-"),
+    ):
+        style = {"color": colour(method), "lw": 2, "label": method}
+        axes.plot(span, schedule, dashes, **style)
+    axes.set(ylim=(0, 1.1 * y.max()))
+    figure.legend(loc="outside right center", frameon=False)
+    frames[
+        f"β = {level:g}: the VaR is ${trained.var_:.0f}, so the floor is {lowest:.0f} kW"
+    ] = figure
+slider(
+    frames,
+    label="Drag to set the risk level β",
+    alt="The trained line against wind speed at the chosen risk level, with the floor and the risk-neutral line.",
+    start=5,
+)
+
+# %% tags=["hide-input"]
+# Measure how closely the trained line follows the guide, and (T2).
+closeness, neutral = {}, models[0].predict(speed)
+for level in (0.3, 0.5, 0.7):
+    aware, lowest = models[level].predict(speed), floor(models[level].var_)
+    guide = np.maximum(neutral, lowest)
+    risks = [
+        cvar(fleet.cost(schedule, y_sample), level)
+        for schedule in (neutral, guide, aware)
+    ]
+    # The mean of q over the hours is the tail's share.
+    expected = (1 - level) * (1 - penalty_ratio(fleet, aware))
+    closeness[f"β = {level}"] = {
+        "line's mean distance from the guide (kW)": abs(aware - guide).mean(),
+        "CVaR saved by the guide ($)": risks[0] - risks[1],
+        "CVaR saved by the line ($)": risks[0] - risks[2],
+        "hours with a deficit (%)": 100 * (y_sample > aware).mean(),
+        "the same, by (T2) (%)": 100 * expected,
+    }
+closeness = pd.DataFrame(closeness)
 say(
-    f"For {len(y):,} hours, the LP has {size.num_scalar_variables:,} variables and "
-    f"{size.num_scalar_leq_constr:,} inequalities. Its optimum, the CVaR of its forecasts and the package's optimum are all ${optimum:.2f}."
+    "**The risk-aware line on the 400 hours.** Savings are against the risk-neutral line."
+)
+table(closeness)
+distance, by_guide, by_line, deficits, by_t2 = closeness.to_numpy()
+finding((distance < 5).all(), "the line is within 5 kW of the guide on average")
+finding(
+    ((by_guide > 0) & (by_guide < by_line)).all(),
+    "the guide gets part of the line's saving",
+)
+finding(
+    (abs(deficits - by_t2) < 2).all(),
+    "(T2) gives the share of deficits to within two points",
 )
 
 # %% [markdown]
-# The first check also shows that the fleet can dispatch every training hour, since `fleet.cost`
-# refuses any that it cannot. So this $\Theta$ solves the bilevel program. Once it is trained, the
+# A straight line cannot bend at the floor, so it flattens, and more so as $\beta$ raises the floor.
+# It stays within 5 kW of the guide on average. With the penalties at the median schedule, equation (T2) gives
+# its share of deficits to within two points. The guide gets only part of the line's saving, so it explains the
+# method and does not replace it.
+#
+# The surplus that the floor leaves is free only to the CVaR. The operator pays for it, and mean-CVaR
+# (K2) charges for it (Exercise 3).
+#
+# ## A year is the same LP, only larger
+#
+# Now we use the paper's eight features: four earlier net demands, and four components of the wind
+# forecast. We shift and scale each to mean 0 and spread 1, which helps the solver and changes no
+# forecast. The LP has an inequality for each hour and piece. The paper's fleet gets all the training
+# hours, and a fleet with more pieces gets a sample.
+#
+# The optimum must equal that of `CVaRForecaster`, which uses [a faster algorithm](08_fast_solver.ipynb).
+# And it should be the CVaR of the costs that the forecasts really incur.
+
+# %%
+hours = shuffled[: 60_000 // len(cost_pieces(fleet))]
+S = np.column_stack([np.ones(len(y)), (X - X.mean()) / X.std()])[hours]
+theta, optimum = train(S, y[hours], beta)
+
+model = CVaRForecaster(fleet=fleet, beta=beta).fit(X.iloc[hours], y[hours])
+assert np.isclose(model.objective_, optimum, rtol=1e-6)
+
+schedule = np.clip(S @ theta, 0, fleet.capacity)
+incurred = cvar(fleet.cost(schedule, y[hours]), beta)
+
+# %% tags=["remove-input"]
+# Report the size of the LP, and its optimum.
+size = lp_25(S, y[hours], beta).size_metrics
+say(
+    f"For {len(hours):,} hours, the LP has {size.num_scalar_variables:,} variables and "
+    f"{size.num_scalar_leq_constr:,} inequalities. Its optimum is ${optimum:.2f}, and its forecasts "
+    f"incur a CVaR of ${incurred:.2f}."
+)
+finding(
+    np.allclose(schedule, S @ theta)
+    and np.isclose(incurred, optimum, rtol=1e-6),
+    "the fleet can schedule every forecast of the LP",
+)
+
+# %% [markdown]
+# No forecast had to be clipped, and `fleet.cost` refuses any deviation that the fleet cannot balance.
+# So this $\Theta$ solves the bilevel program. Once it is trained, the
 # model needs no solver: tomorrow's forecast is just $\Theta^\top s$.
 #
 # ## The mixed-integer form finds the same optimum
@@ -307,19 +519,16 @@ say(
 # *Karush-Kuhn-Tucker* (KKT) conditions. We have met all three: the dispatch is feasible, the duals are
 # feasible, and [complementary slackness](03_real_time.ipynb#complementary-slackness-says-why) holds.
 # The last says that a slack *or* its dual is zero. Each "or" takes a *binary* variable, which is either
-# 0 or 1, so the result is a *mixed-integer* program, with twelve binaries per hour.
-
-# %% [markdown]
-# <details class="aside"><summary>The KKT form, written out</summary>
+# 0 or 1, so the result is a *mixed-integer* program, with two binaries per resource and hour.
 #
-# Take one stage of one hour. It must supply a total $q$, which is $\hat y$ or $y - \hat y$, at a
+# Take one stage of one hour. It must supply a total $t$, which is $\hat y$ or $y - \hat y$, at a
 # marginal price $\pi$. Resource $j$ has a price $\rho_j$, a capacity $\bar p_j$ and a dispatch $p_j$.
 # Its direction $\delta_j$ is $-1$ for a down resource and $+1$ otherwise. Its two limits have the duals
 # $\underline\sigma_j$ and $\bar\sigma_j$, and the binaries $\underline z_j$ and $\bar z_j$ mark it as
 # empty or full. We minimise the objective (8a) subject to
 #
 # \begin{align*}
-# & \textstyle\sum_j \delta_j p_j = q \tag{K3} \\
+# & \textstyle\sum_j \delta_j p_j = t \tag{K3} \\
 # & \delta_j (\rho_j - \pi) + \bar\sigma_j - \underline\sigma_j = 0 \tag{K4} \\
 # & \left. \begin{aligned}
 # & \bar p_j \bar z_j \le p_j \le \bar p_j (1 - \underline z_j) \\
@@ -330,67 +539,61 @@ say(
 # These are the balance (K3), the dual's equality (K4), and the limits (K5), which let a dual be positive
 # only if its limit is reached. The bound $B$ is known as a "big M". The highest price less the lowest
 # will do, since the marginal price can always be taken from among the resources' prices.
-#
-# </details>
 
 
-# %% tags=["hide-input"]
-# Write the KKT form in CVXPY.
-def kkt_form(S: np.ndarray, y: np.ndarray, beta: float) -> cp.Problem:
-    N, features = S.shape
-    theta, alpha = cp.Variable(features), cp.Variable()
-    day_ahead = [(+1, *resource) for resource in fleet.day_ahead]
-    real_time = [(+1, *resource) for resource in fleet.up]
-    real_time += [(-1, *resource) for resource in fleet.down]
-    B = np.ptp([rho for _, rho, _ in day_ahead + real_time])
+# %%
+def kkt_form(fleet: Fleet, S: np.ndarray, y: np.ndarray, beta: float) -> tuple:
+    """The objective, and the constraints for "feasible" and for "optimal"."""
+    N, y_hat, alpha = len(y), S @ cp.Variable(S.shape[1]), cp.Variable()
+    first = [(+1, *pair) for pair in fleet.day_ahead]
+    second = [(+1, *pair) for pair in fleet.up]
+    second += [(-1, *pair) for pair in fleet.down]
+    B = np.ptp([rho for _, rho, _ in first + second])
 
-    constraints, cost, y_hat = [], 0, S @ theta
-    for q, resources in ((y_hat, day_ahead), (y - y_hat, real_time)):
+    feasible, optimal, cost = [], [], 0
+    for total, resources in ((y_hat, first), (y - y_hat, second)):
         pi, supplied = cp.Variable(N), 0
         for delta, rho, p_max in resources:
-            p, lower, upper = (cp.Variable(N, nonneg=True) for _ in range(3))
-            is_empty, is_full = (cp.Variable(N, boolean=True) for _ in range(2))
-            constraints += [
-                delta * (rho - pi) + upper - lower == 0,
-                p_max * is_full <= p,
-                p <= p_max * (1 - is_empty),
-                lower <= B * is_empty,
-                upper <= B * is_full,
-            ]
-            supplied += delta * p
-            cost += delta * rho * p
-        constraints += [supplied == q]
+            p = cp.Variable(N, bounds=[0, p_max])
+            lower, upper = (cp.Variable(N, nonneg=True) for _ in range(2))
+            empty, full = (cp.Variable(N, boolean=True) for _ in range(2))
+            optimal += [delta * (rho - pi) + upper - lower == 0]  # (K4)
+            optimal += [p_max * full <= p, p <= p_max * (1 - empty)]  # (K5)
+            optimal += [lower <= B * empty, upper <= B * full]
+            supplied, cost = supplied + delta * p, cost + delta * rho * p
+        feasible += [supplied == total]  # (K3)
 
-    objective = alpha + cp.sum(cp.pos(cost - alpha)) / ((1 - beta) * N)
-    return cp.Problem(cp.Minimize(objective), constraints)
+    risk = alpha + cp.mean(cp.pos(cost - alpha)) / (1 - beta)  # (8a)
+    return cp.Minimize(risk), feasible, optimal
 
 
 # %% [markdown]
 # This form uses neither the partitions nor convexity, so it is an independent check of our whole
-# derivation. It is slow, so we give it only 15 hours.
+# derivation. It is slow, so we give it only a few hours.
 
 # %% tags=["hide-input"]
-# Solve both forms at several risk levels, and draw their optima.
-few = S_sample[:15], y_sample[:15]
-levels = np.linspace(0, 0.9, 10)
-by_lp = np.array([train(*few, level)[1] for level in levels])
-by_kkt = [
-    kkt_form(*few, level).solve(solver="HIGHS", mip_rel_gap=1e-7)
-    for level in levels[::3]
-]
-assert np.allclose(by_kkt, by_lp[::3], rtol=1e-6)
-
-figure, axes = new_figure(height=2.3)
-axes.plot(levels, by_lp, color="#882255", lw=2, label="training LP")
-rings = {"ms": 10, "mfc": "none", "mec": "black", "mew": 1.5}
-axes.plot(levels[::3], by_kkt, "o", label="mixed-integer form", **rings)
-axes.legend(frameon=False)
-axes.margins(y=0.12)
-axes.set(xlabel="Risk level β", ylabel="Least CVaR ($)", xticks=levels[::3])
-show(
-    figure,
-    "Two routes to the same optimum. At each ring, they agree to one part in a million.",
-    alt="The LP's optimum rises with the risk level, and four rings for the mixed-integer form lie on it.",
+# Solve both forms at four risk levels. The limits (K5) need finite capacities.
+kinds = fleet.day_ahead, fleet.up, fleet.down
+finite = Fleet(
+    *([(rho, min(p_max, 1000)) for rho, p_max in kind] for kind in kinds)
+)
+count = max(3, 90 // sum(map(len, kinds)))
+optima = {}
+for level in (0, 0.3, 0.6, 0.9):
+    few = S_sample[:count], y_sample[:count]
+    objective, feasible, optimal = kkt_form(finite, *few, level)
+    mixed = cp.Problem(objective, feasible + optimal)
+    limited = CVaRForecaster(fleet=finite, beta=level, limits="enforce")
+    optima[f"β = {level}"] = {
+        "mixed-integer form": mixed.solve(solver="HIGHS", mip_rel_gap=1e-7),
+        "training LP": train(*few, level)[1],
+    }
+    assert np.isclose(mixed.value, limited.fit(*few).objective_, rtol=1e-6)
+optima = pd.DataFrame(optima).rename_axis(f"least CVaR of {count} hours ($)")
+table(optima, decimals=2)
+finding(
+    np.allclose(*optima.to_numpy(), rtol=1e-6),
+    "the mixed-integer form, which keeps the capacity limits, has the LP's optimum",
 )
 
 # %% [markdown]
@@ -401,6 +604,8 @@ show(
 # - The pieces of the cost remove the lower level, and two epigraph variables per hour remove the
 #   maxima. With a linear model, what is left is one LP.
 # - The LP solves the bilevel program whenever its forecasts respect the fleet's capacities.
+# - The CVaR does not count what a cheap hour wastes, so no schedule need lie below the floor (T1). A
+#   linear forecast follows the floor by rising and flattening.
 # - The LP needs a model that is linear in its parameters, but the features can be
 #   [anything that we can compute](11_better_forecasts.ipynb).
 #
@@ -432,11 +637,10 @@ show(
 # Solution, in code
 from sklearn.linear_model import QuantileRegressor
 
-simple = Fleet([(25, np.inf)], up=[(55, np.inf)], down=[(18, np.inf)])
-ours = CVaRForecaster(fleet=simple, beta=0).fit(speed[:, None], y_sample)
+ours = CVaRForecaster(fleet=simple, beta=0).fit(speed, y_sample)
 theirs = QuantileRegressor(quantile=30 / 37, alpha=0)
-theirs.fit(speed[:, None], y_sample)
-assert np.allclose(ours.predict(speed[:, None]), theirs.predict(speed[:, None]))
+theirs.fit(speed, y_sample)
+assert np.allclose(ours.predict(speed), theirs.predict(speed))
 answer(f"Both give a slope of {ours.coef_[0]:.3f}.")
 
 # %% [markdown]
@@ -453,19 +657,12 @@ answer(f"Both give a slope of {ours.coef_[0]:.3f}.")
 
 # %% tags=["solution"]
 # Solution, in code
-y_hat, alpha = S_sample @ cp.Variable(2), cp.Variable()
-cost, supplied = 0, []
-for kind, sign in ((fleet.day_ahead, 1), (fleet.up, 1), (fleet.down, -1)):
-    prices, capacities = np.transpose(kind)
-    p = cp.Variable((400, 2), bounds=[0, np.tile(capacities, (400, 1))])
-    cost += sign * p @ prices
-    supplied.append(sign * cp.sum(p, axis=1))
-day_ahead, up, down = supplied
-balances = [day_ahead == y_hat, up + down == y_sample - y_hat]
-objective = alpha + cp.mean(cp.pos(cost - alpha)) / (1 - beta)
-least = cp.Problem(cp.Minimize(objective), balances).solve(solver="CLARABEL")
-assert np.isclose(least, train(S_sample, y_sample, beta)[1], rtol=1e-6)
-answer(f"This LP and the training LP both give ${least:.2f}.")
+objective, feasible, _ = kkt_form(finite, S_sample, y_sample, beta)
+least = cp.Problem(objective, feasible).solve(solver="HIGHS")
+limited = CVaRForecaster(fleet=finite, beta=beta, limits="enforce")
+assert np.isclose(least, limited.fit(speed, y_sample).objective_, rtol=1e-6)
+by_25 = train(S_sample, y_sample, beta)[1]
+answer(f"This LP gives ${least:.2f}, and the training LP ${by_25:.2f}.")
 
 # %% [markdown]
 # **Exercise 3.** Extend the training LP (25) to minimise mean-CVaR (K2). Train it on the 400 hours
@@ -484,11 +681,11 @@ answer(f"This LP and the training LP both give ${least:.2f}.")
 # Solution, in code
 w, lp = 0.5, lp_25(S_sample, y_sample, beta)
 objective = (1 - w) * cp.mean(lp.var_dict["nu"]) + w * lp.objective.expr
-least = cp.Problem(cp.Minimize(objective), lp.constraints).solve(solver=solver)
+least = cp.Problem(cp.Minimize(objective), lp.constraints).solve("CLARABEL")
 blend = CVaRForecaster(fleet=fleet, beta=beta, risk_weight=w)
-assert np.isclose(least, blend.fit(speed[:, None], y_sample).objective_)
+assert np.isclose(least, blend.fit(speed, y_sample).objective_)
 slopes = lines["Risk-aware"][1], blend.coef_[0], lines["Risk-neutral"][1]
-assert beta != 0.5 or slopes[0] > slopes[1] > slopes[2]
+finding(slopes[0] > slopes[1] > slopes[2], "the line falls more steeply")
 answer("At w = 1, 0.5 and 0, it is {:.1f}, {:.1f} and {:.1f}.".format(*slopes))
 
 # %% [markdown]

@@ -29,14 +29,9 @@ from datetime import time
 import numpy as np
 import pandas as pd
 
-from vppbook import CVaRForecaster, Fleet, cvar
-from vppbook.data import (
-    DataUnavailableError,
-    Market,
-    load_cases,
-    load_dk1_solar,
-)
-from vppbook.notebook import answer, glue, say, show, table
+from vppbook import Fleet, cvar
+from vppbook.data import Market, load_cases, load_dk1_solar
+from vppbook.notebook import Findings, answer, glue, say, show, table
 from vppbook.plots import colour, new_figure
 from vppbook.study import market_trial
 
@@ -174,8 +169,8 @@ show(
 # whose tail is the hours of little revenue or of a high bill. A winning bet makes those hours cheaper too, so the LP
 # is still tempted to place one. The package calls the choice between the two costs its `target`.
 #
-# We try both on the four design cases of [our trial](16_markets.ipynb): a Danish wind farm under two prices, and under
-# one price Danish solar output and the loads of New England and of PJM, a market in the eastern United States. Each
+# We try both on four real cases. A Danish wind farm is under two prices. Under one price are
+# Danish solar output and the loads of New England and of PJM, a market in the eastern United States. Each
 # model is refitted every 91 days, and scored on the days that follow. Under one price the risk-neutral LP has no optimum
 # without a limit, so a schedule must lie between zero and a tenth above the largest hour that was trained on.
 
@@ -189,26 +184,25 @@ methods = {  # the method, its β and its target
 
 # %% tags=["hide-input"]
 # Walk forward through each case, and draw the week round one bad day.
+if dataset not in ("auto", "paper", "synthetic"):
+    raise ValueError(
+        f"dataset must be 'auto', 'paper' (real markets only) or 'synthetic', got {dataset!r}"
+    )
+if not cases:
+    raise ValueError("cases must name at least one market, such as 'dk2_wind'")
 markets = {}
 if dataset != "synthetic":
-    try:
-        markets = load_cases(cases)
-        if markets.missing:
-            say(f"**{markets.notice}**")
-    except DataUnavailableError as error:
-        say(f"**No real case could be had.** {error}")
+    markets = load_cases(cases, required=dataset == "paper")
+    if markets.missing:
+        say(f"**{markets.notice}**")
 if not markets:
     made = load_dk1_solar("synthetic", seed=seed)
     facts = time(12), "EUR", made.description, "It is generated."
-    markets["synthetic"] = Market(
-        "synthetic", "Synthetic solar", made.hours, *facts
-    )
+    solar = Market("synthetic", "Synthetic solar", made.hours, *facts)
+    markets = {"synthetic": solar}
     say(made.description)
-as_written = [*markets] == ["dk2_wind", "dk1_solar", "isone_load", "pjm_load"]
-if not as_written:
-    say(
-        f"**This run uses {', '.join(markets)}.** The prose describes four real cases."
-    )
+has_all = {*markets} == {"dk2_wind", "dk1_solar", "isone_load", "pjm_load"}
+finding = Findings(cases=has_all)
 accurate, neutral, paper, imbalance = methods
 
 
@@ -269,24 +263,32 @@ for name, market in markets.items():
     ratios.loc[resettled, name] = multiples(days)[paper]
 titles = {name: market.title for name, market in markets.items()}
 table(ratios.rename(columns=titles).rename_axis("method"), 2)
-if as_written:
-    wind, solar, new_england, pjm = (ratios[name] for name in markets)
-    assert wind[neutral] < 0.9 and solar[neutral] > 1.5 * solar[paper]
-    assert min(*new_england[[neutral, paper]], *pjm[[neutral, paper]]) > 5
-    mended = ratios.loc[[imbalance, resettled]]
-    assert (mended.drop(columns="pjm_load") < 1.01).all(axis=None)
-    assert mended["pjm_load"].between(1.7, 2).all()
-    assert all(costs[n][paper].mean() < 0 for n in ("isone_load", "pjm_load"))
-    assert np.isclose(wind[neutral], wind[imbalance], atol=0.005)
+if "dk2_wind" in markets:
+    wind = ratios["dk2_wind"]
+    finding(
+        wind[neutral] < 0.9 and abs(wind[neutral] - wind[imbalance]) < 0.005,
+        "on Danish wind the risk-neutral model wins, and the CVaR does as well",
+    )
+if "dk1_solar" in markets:
+    solar = ratios["dk1_solar"]
+    finding(solar[neutral] > 1.5 * solar[paper], "the risk term reins solar in")
+for name in (name for name in ("isone_load", "pjm_load") if name in markets):
+    finding(
+        ratios[name][[neutral, paper]].min() > 5
+        and costs[name][paper].mean() < 0,
+        f"both models bet on {titles[name]}, and earned on average",
+    )
+for name, mended in ratios.loc[[imbalance, resettled]].items():
+    low, high = (1.7, 2) if name == "pjm_load" else (0, 1.01)
+    finding(
+        mended.between(low, high).all(),
+        f"either change undoes most of the damage to {titles[name]}",
+    )
 
 # %% tags=["remove-cell"]
 # Hand the figures to the prose pages.
 glue("bet_ratio", f"{ratios.at[paper, shown]:.1f}")
 glue("bet_case", titles[shown])
-which = "" if as_written else f" (only {', '.join(markets)})"
-glue(
-    "two_price_paper", f"{100 * (1 - ratios.loc[resettled].mean()):.0f}%{which}"
-)
 
 # %% [markdown]
 # On Danish wind nothing can be won by an error, and the risk-neutral model beats least squares. Under one price it bets,
@@ -325,13 +327,11 @@ glue(
 # Solution, in code
 lower = one_price.replace(20, 8)
 neutral, averse = (
-    CVaRForecaster(fleet=farm, beta=beta, target="imbalance", limits="enforce")
-    .fit(np.zeros((4, 1)), -output, prices=lower)
-    .predict([[0]])[0]
+    np.argmin([cvar(imbalance_costs(q, lower), beta) for q in range(101)])
     for beta in (0, 0.75)
 )
-assert np.allclose([neutral, averse], [-100, -3120 / 62])
-answer(f"The training LP offers {-neutral:.1f} MW and {-averse:.1f} MW.")
+assert (neutral, averse) == (100, 50)
+answer(f"In whole megawatts, the best offers are {neutral} and {averse}.")
 
 # %% [markdown]
 # **Exercise 2.** On Danish wind, the CVaR at 0.5 of the imbalance cost does just as well as the risk-neutral model.

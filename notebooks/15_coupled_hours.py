@@ -27,6 +27,7 @@ seed = 0  # draws the bootstrap samples and the synthetic year
 
 # %%
 from dataclasses import replace
+from numbers import Real
 
 import cvxpy as cp
 import numpy as np
@@ -42,7 +43,7 @@ from vppbook.evaluation import (
     walk_forward_splits,
 )
 from vppbook.features import paper_context
-from vppbook.notebook import answer, glue, interval_table, say, show
+from vppbook.notebook import Findings, answer, glue, interval_table, say, show
 from vppbook.operation import dispatch_real_time
 from vppbook.plots import new_figure
 from vppbook.study import paper_split
@@ -53,6 +54,19 @@ split, fleet = paper_split(data), Fleet.paper()
 context, actual = paper_context(data.hours), data.hours["net_demand"]
 day_of = actual.index.normalize().to_series(actual.index)
 say(data.description)
+
+# %% tags=["remove-input"]
+for name, value in {"ramp": ramp, "power": power, "energy": energy}.items():
+    if not (isinstance(value, Real) and 0 <= value < np.inf):
+        raise ValueError(f"{name} must be a number, 0 or more, got {value!r}")
+finding = Findings(
+    dataset=not data.is_synthetic,
+    beta=beta == 0.9,
+    ramp=ramp == 5,
+    power=power == 30,
+    energy=energy == 120,
+    seed=seed == 0,
+)
 
 # %% [markdown]
 # ## Bad hours are not bad days
@@ -93,12 +107,9 @@ for name, folds in tests.items():
 # The chapter measures two savings: in the mean cost, and in the cost of the *worst days*, the most expensive tenth.
 # Here both are against the risk-neutral forecast, with 95% intervals.
 
+
 # %% tags=["hide-input"]
-# Tabulate both savings. Later checks apply to the settings that the prose describes.
-settings = (beta, ramp, power, energy, seed)
-as_written = not data.is_synthetic and settings == (0.9, 5, 30, 120, 0)
-
-
+# Tabulate both savings.
 def savings(costs: dict, baseline: str, label: str) -> list[pd.DataFrame]:
     """Show and return the savings in the mean cost and on the worst days."""
     columns = {}
@@ -115,10 +126,16 @@ def savings(costs: dict, baseline: str, label: str) -> list[pd.DataFrame]:
 
 
 on_mean, on_tail = savings(totals, "Val-N", "{}, trained over {}")
-if as_written:
-    assert np.allclose(on_mean["reduction"][:2], [-5.2, -0.4], atol=0.05)
-    assert on_mean["reduction"].iloc[2] < 4 * on_mean["reduction"].iloc[3] < 0
-    assert (on_tail["low"] > 0).tolist() == [False, True, False, False]
+added = -on_mean["reduction"].to_numpy()
+finding(
+    np.allclose(added[:2], [5.2, 0.4], atol=0.05),
+    "insuring hours adds 5.2% to the mean cost, and insuring days 0.4%",
+)
+finding(added[2] > 4 * added[3] > 0, "hours add far more over nine months too")
+finding(
+    (on_tail["low"] > 0).tolist() == [False, True, False, False],
+    "only training over days clearly helps, and only on the paper's days",
+)
 
 # %% [markdown]
 # Training over hours insures every peak, although most peaks belong to ordinary days. So at the same $\beta$ it adds
@@ -212,22 +229,22 @@ def by_day(hours: pd.Series) -> np.ndarray:
 
 
 # %% [markdown]
-# ## The cost is still convex
+# ## The cost is still convex, and training is still one LP
 #
 # Each stage is an LP with the forecasts on its right-hand side, and the stages share no variable or limit. So
 # [the argument for one hour](05_convexity.ipynb) carries over: a mixture of two optimal dispatches is feasible for the
 # same mixture of forecasts, and the best dispatch there costs no more. The day's cost $C$ is therefore convex in its 24
 # forecasts, wherever both stages are feasible.
 #
-# ## The partitions are now too many to list
-#
-# The paper turns convexity into a formula by listing the
-# [partitions](04_partitions.ipynb), on each of which the prices are constant. To see them here, we
-# shorten the day to two hours, and read each hour's price from the dual of the balance (C3b).
+# The paper turns convexity into a formula by listing the [partitions](04_partitions.ipynb), on each of which the prices
+# are constant. With a battery, an hour's price depends on the other hours too, so we would need the partitions of a whole
+# day. Give each hour a deficit or a surplus of 45 kW, which is more than the battery can absorb. Every such pattern has
+# different prices, and that alone makes $2^{24}$ partitions, or nearly 17 million. Instead of listing them, we write
+# out the dispatch itself, and let the minimisation find the cheapest one.
 
 
 # %% tags=["hide-input"]
-# Solve the real-time stage on a grid of deviations, and draw the partitions.
+# Check on random patterns that an hour's price tells its deficit from its surplus.
 def operate(stage: Stage) -> np.ndarray:
     """The least cost of a stage on each day."""
     costs, constraints = stage
@@ -242,61 +259,11 @@ def real_time_prices(deviation: np.ndarray, power: float) -> np.ndarray:
     return np.abs(constraints[0].dual_value).round(4)
 
 
-# Odd ends keep the grid off the borders, where a price is not unique.
-grid = np.linspace(-100.13, 100.31, 60)
-pairs = np.stack(np.meshgrid(grid, grid + 0.37), axis=-1).reshape(-1, 2)
-maps = {
-    "No battery": dispatch_real_time(fleet, pairs).price,
-    "With the battery": real_time_prices(pairs, power),
-}
-
-figure, panels = new_figure(1, 2, height=3.1, sharey=True)
-counts, edges = [], (grid[1:] + grid[:-1]) / 2
-half = (grid[1] - grid[0]) / 2
-for axes, (title, prices) in zip(panels, maps.items(), strict=True):
-    kinds, region = np.unique(prices, axis=0, return_inverse=True)
-    region = region.reshape(len(grid), -1)
-    counts.append(len(kinds))
-    mesh = axes.pcolormesh(
-        grid,
-        grid,
-        prices[:, 0].reshape(region.shape),
-        cmap="YlOrBr",
-        vmin=10,
-        vmax=75,
-    )
-    row, column = np.nonzero(np.diff(region, axis=1))
-    axes.vlines(edges[column], grid[row] - half, grid[row] + half, "#222", lw=1)
-    row, column = np.nonzero(np.diff(region, axis=0))
-    axes.hlines(
-        edges[row], grid[column] - half, grid[column] + half, "#222", lw=1
-    )
-    axes.set(title=title, xlabel="Deviation in hour 1 (kW)")
-panels[0].set(ylabel="Deviation in hour 2 (kW)")
-bar = figure.colorbar(mesh, ax=panels, label="Price in hour 1 ($/kW)")
-bar.ax.set_ylim(16, 60)
-show(
-    figure,
-    "The real-time partitions of a two-hour day. Without the battery they are 16 rectangles. With it there are more, and their borders slant.",
-    alt="Without the battery, a grid of rectangles coloured in vertical stripes. With it, the borders bend and slant, and new regions appear.",
+signs = np.random.default_rng(seed).choice([-1, 1], size=(50, 24))
+finding(
+    ((real_time_prices(45.0 * signs, power) >= 55) == (signs > 0)).all(),
+    "every pattern of 45 kW has different prices",
 )
-assert counts[0] == 16
-if as_written:
-    assert counts[1] > 16
-    signs = np.random.default_rng(seed).choice([-1, 1], size=(50, 24))
-    assert ((real_time_prices(45.0 * signs, power) >= 55) == (signs > 0)).all()
-
-# %% [markdown]
-# Without the battery, each hour's price depends on its own deviation alone, so each hour needs only its
-# own few pieces. With the battery it depends on both deviations, and we would need a piece for every
-# partition of the whole day. Give each hour a deficit or a surplus of 45 kW, which is more than the
-# battery can absorb. Every such pattern has different prices, and that alone makes $2^{24}$ partitions,
-# or nearly 17 million.
-#
-# ## Training is still one LP
-#
-# We do not need the list. We can write out the dispatch itself, and let the minimisation find the
-# cheapest one.
 
 # %% [markdown]
 # **Model (Training on coupled days).** Choose $\Theta$, $\alpha$, and for each day $d$ an excess
@@ -438,12 +405,17 @@ stretches = {
     "all three stretches": costs,
 }
 battery_mean, battery_tail = savings(stretches, "ignores", "{}")
-if as_written:
-    assert folds[-1].y_test.equals(split.y_test)
-    assert plans["knows"].mean() < plans["ignores"].mean()
-    assert (battery_mean["reduction"].round() == 1).all()
-    assert battery_tail["high"].iloc[0] < 0
-    assert battery_tail["low"].iloc[1] < 0 < battery_tail["high"].iloc[1]
+finding(folds[-1].y_test.equals(split.y_test), "the paper's stretch is last")
+finding(
+    plans["knows"].mean() < plans["ignores"].mean()
+    and (battery_mean["reduction"].round() == 1).all(),
+    "knowing the battery means leaning less, and saves about 1% of the mean cost",
+)
+finding(
+    (battery_tail["high"] < 0).tolist() == [True, False]
+    and (battery_tail["low"] < 0).all(),
+    "the worst days cost more in the paper's stretch, and show no clear change over all three",
+)
 
 # %% tags=["remove-cell"]
 # Hand the figures to the prose pages. A premium is a saving with its sign turned.
@@ -524,7 +496,8 @@ show(
 # At a forecast of 100 kW, the LP keeps 20 kW of the flexible generator free for a deficit that it has
 # already seen, and counts 3,300 dollars. The operator follows the merit order, and pays 4,500. So the LP
 # gives only a lower bound, and can choose the wrong forecast. Exact training then needs the
-# [mixed-integer form](07_training.ipynb#the-mixed-integer-form-finds-the-same-optimum).
+# [mixed-integer form](07_training.ipynb#the-mixed-integer-form-finds-the-same-optimum). Reserving a fixed part of
+# the generator for each stage makes the cost convex again, but leaves capacity idle.
 #
 # ## Summary
 #
@@ -556,31 +529,9 @@ show(
 swing = np.array([[-20.0, 20.0]])
 without, with_it = (operate(real_time(swing, size))[0] for size in (0, power))
 price = real_time_prices(swing, power)[0, 0]
-if as_written:
-    assert np.allclose([without, with_it, price], [740, 110, 49.5])
+assert np.isclose(without, 740)
+finding(np.allclose([with_it, price], [110, 49.5]), "it then costs 110")
 answer(f"The cost falls from ${without:.0f} to ${with_it:.0f}.")
-
-# %% [markdown]
-# **Exercise 2.** In the example with a shared generator, reserve 20 kW of the flexible generator for
-# real time, and leave the day-ahead stage the other 30. Is the cost convex now? What is lost?
-
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
-#
-# The two parts are now separate resources, so this is an ordinary `Fleet`, and its cost is convex. What
-# is lost is the use of idle capacity: at a forecast of 50 kW, the day-ahead part stands still
-# while the deficit is bought at 100.
-#
-# </details>
-
-# %% tags=["solution"]
-# Solution, in code
-divided = Fleet([(20, 50), (30, 30), (40, 50)], up=[(30, 20), (100, np.inf)])
-curve = divided.cost(forecasts, 120)
-assert list(dict.fromkeys(np.diff(curve) / 5)) == [-80, -70, -60, 10]
-answer(
-    f"At a forecast of 50 kW the cost is ${curve[10]:.0f}, against ${in_turn[10]:.0f} with the shared generator."
-)
 
 # %% [markdown]
 # ## Further reading

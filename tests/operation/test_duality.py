@@ -79,3 +79,24 @@ def test_the_papers_partitions_and_eight_pieces(fleet):
     assert len(cost_pieces(fleet)) == 8
     with pytest.raises(ValueError, match="stage must be one of"):
         partitions(fleet, "intraday")
+
+
+@pytest.mark.parametrize(
+    ("up", "down", "expected"),
+    [
+        ([(55, 60)], [(18, 30)], [-30, 0, 60]),
+        ([(55, 60), (90, np.inf), (99, 5)], [(18, np.inf)], [-60, 0, 60, 120]),
+        ([(55, np.inf)], [(18, np.inf)], [-100, 0, 100]),
+        ([(20, np.inf)], [(40, 5)], [-5, 5]),
+    ],
+)
+def test_finite_partitions_cut_only_the_unlimited_ends(up, down, expected):
+    fleet = Fleet([(25, np.inf)], up, down)
+    cut, whole = partitions(fleet, "real_time", finite=True), partitions(fleet, "real_time")
+    assert [cut.at[1, "lower"], *cut["upper"]] == expected
+    assert cut[["price", "constant"]].equals(whole[["price", "constant"]])
+
+
+def test_a_stage_without_capacity_cannot_be_drawn():
+    with pytest.raises(ValueError, match="real_time stage has no capacity; give it"):
+        partitions(Fleet([(25, 70)], up=[(55, 0)]), "real_time", finite=True)

@@ -1,13 +1,17 @@
 """The partitions (12)-(17) and the affine pieces (18)-(20) of the overall cost."""
 
+import numpy as np
 import pandas as pd
 
 from vppbook._checks import check_choice
 from vppbook.operation._fleet import Fleet, stages_of_one_row
+from vppbook.operation._merit_order import finite_part
 from vppbook.operation._prices import Prices
 
 
-def partitions(fleet: Fleet, stage: str, prices: Prices = None) -> pd.DataFrame:
+def partitions(
+    fleet: Fleet, stage: str, prices: Prices = None, *, finite: bool = False
+) -> pd.DataFrame:
     """The intervals on which one stage's duals are constant, from left to right.
 
     Parameters
@@ -18,6 +22,9 @@ def partitions(fleet: Fleet, stage: str, prices: Prices = None) -> pd.DataFrame:
         Intervals of the forecast, (12)-(13), or of the deviation, (14)-(17).
     prices : mapping, optional
         One value for each named price. Every row of prices has partitions of its own.
+    finite : bool, default=False
+        Cut unlimited intervals, to draw or sample them. They then reach past zero and all other
+        edges by the fleet's largest finite capacity, or by 100 if it has none.
 
     Returns
     -------
@@ -26,10 +33,17 @@ def partitions(fleet: Fleet, stage: str, prices: Prices = None) -> pd.DataFrame:
     """
     check_choice(stage, ("day_ahead", "real_time"), "stage")
     curve = getattr(stages_of_one_row(fleet, prices), stage).curve
+    edges = np.array([curve.lowest, *curve.kinks, curve.highest])
+    if finite:
+        if edges[0] == edges[-1]:
+            raise ValueError(f"the {stage} stage has no capacity; give it a resource that has some")
+        sizes = [size for _, size in fleet.day_ahead + fleet.export + fleet.up + fleet.down]
+        reach, known = finite_part(np.array(sizes)).max() or 100, finite_part(edges)
+        edges = edges.clip(known.min() - reach, known.max() + reach)
     return pd.DataFrame(
         {
-            "lower": [curve.lowest, *curve.kinks],
-            "upper": [*curve.kinks, curve.highest],
+            "lower": edges[:-1],
+            "upper": edges[1:],
             "price": curve.slopes,
             "constant": curve.intercepts,
         },
