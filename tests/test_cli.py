@@ -41,7 +41,7 @@ def test_reproduce_prints_verdicts_and_writes_results(paper_data, tmp_path, caps
 
 def test_reproduce_fails_if_a_cost_stops_matching(paper_data, fleet, monkeypatch, capsys):
     more_expensive = Fleet(fleet.day_ahead, [(56, 60), (60, 60)], fleet.down)
-    monkeypatch.setattr(Fleet, "paper", lambda: more_expensive)
+    monkeypatch.setattr("vppbook.operation._fleet._PAPER", more_expensive)
     assert main(["reproduce"]) == 1
     assert "no longer match" in capsys.readouterr().err
 

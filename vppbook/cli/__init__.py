@@ -3,6 +3,7 @@
 import atexit
 import gc
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from pkgutil import resolve_name
@@ -21,12 +22,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")  # For names that the console lacks.
     if arguments is None:
         _collect_garbage_rarely()
+        # By default, SIGTERM would leave the worker processes and any half-written draft behind.
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     words = list(sys.argv[1:] if arguments is None else arguments)
     parsed = build_parser().parse_args(words)
     parsed.words = words
     try:
         # Loaded only now, so that help and usage errors need not wait for pandas.
-        return resolve_name(f"vppbook.cli.{parsed.run}")(parsed) or 0
+        status = resolve_name(f"vppbook.cli.{parsed.run}")(parsed) or 0
+        sys.stdout.flush()
+        return status
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1

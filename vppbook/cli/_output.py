@@ -4,6 +4,7 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable
+from contextlib import suppress
 
 import pandas as pd
 
@@ -11,7 +12,8 @@ _WIDEST = 100
 
 
 def progress(step: str) -> None:
-    print(f"... {step}", file=sys.stderr, flush=True)
+    with suppress(BrokenPipeError):  # The files are still wanted when no one reads on.
+        print(f"... {step}", file=sys.stderr, flush=True)
 
 
 def print_table(title: str, table: pd.DataFrame) -> None:

@@ -51,8 +51,8 @@ def backtest(arguments: Namespace) -> None:
         )
         result = run_backtest(history, fleet, plan, progress)
     command = _fit_command(arguments, result.fit_settings) if result.fit_settings else None
-    print_blocks(as_text(result, command))
     write_report(result, arguments.out, fit_command=command)
+    print_blocks(as_text(result, command))
     print(f"Wrote {arguments.out}")
 
 

@@ -119,6 +119,25 @@ def test_currencies_are_converted_only_at_the_users_rate(name, key, clean):
     assert_allclose(paid(history, fleet), clean)
 
 
+@pytest.mark.parametrize("top", ["", 'price_unit = "EUR/MWh"'])
+@pytest.mark.parametrize("unit", ["", ', unit = "GBP/MWh"'])
+@pytest.mark.parametrize(("times", "fee"), [(1.17, 1), (1.05, 1.05), (1, 1)])
+def test_following_the_advice_on_a_rate_converts_once(top, unit, times, fee, clean):
+    name = "long" if unit else "long (GBP/MWh)"
+    data = labelled(DATA.assign(long=DATA["long"] / 1.17 / fee), long=name)
+    fleet = fleet_of(top=top, long=f'{{ column = "{name}", times = {times}{unit} }}')
+    try:
+        (advice,) = history_of(data, fleet=fleet).cautions
+    except ValueError as refusal:
+        advice = str(refusal)
+    # Where times may be either, the line for a rate comes first, and that for a fee last.
+    line = re.findall(r"price = (\{.*?\})", advice)[0 if times == 1.17 else -1]
+    fleet = fleet_of(top=top, long=line.replace("RATE", "1.17"))
+    history = history_of(data, fleet=fleet)
+    assert history.cautions == ()
+    assert_allclose(paid(history, fleet), clean)
+
+
 @pytest.mark.parametrize("meter", ["kW", "MW"])
 @pytest.mark.parametrize(
     ("unit", "size", "rate"),

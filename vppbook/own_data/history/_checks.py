@@ -6,7 +6,7 @@ import pandas as pd
 
 from vppbook._checks import name_key
 from vppbook._clock import MINUTE
-from vppbook.operation import Fleet, Price
+from vppbook.operation import Fleet, Price, RowError, stages_of
 from vppbook.own_data.history._history import History
 from vppbook.own_data.history._recipe import Recipe, actual_columns
 from vppbook.own_data.reading import Table, as_typed
@@ -16,6 +16,8 @@ _OWN_DRAW = 0.25
 # The shares of the rows that may be negative without an export, and beyond a capacity.
 _RARELY_NEGATIVE, _RARELY_BEYOND = 0.01, 0.05
 _SHORTEST_SETTLEMENT_MINUTES = 5
+# Swapped prices are the wrong way round in nearly all of the many rows in which they differ.
+_NEARLY_ALL, _MANY = 0.9, 0.1
 
 
 def check_roles(recipe: Recipe, fleet: Fleet, forecast: str | None) -> None:
@@ -55,6 +57,33 @@ def check_signs(history: History) -> None:
                 "rows, but --renewables takes output as positive; "
                 f"{'leave out' if is_turned else 'to turn its sign, add'} --negate {as_typed(name)}"
             )
+
+
+def swapped_prices(history: History, fleet: Fleet) -> Iterator[str]:
+    """A caution if a surplus nearly always earns more than a deficit costs.
+
+    It is raised instead where the resources are unlimited, since the cost then has no minimum.
+    """
+    deficit, surplus = (
+        pd.DataFrame(dict(enumerate(history.price(price) for price, size in side if size)))
+        for side in (fleet.up, fleet.down)
+    )
+    gain = (surplus.max(axis=1) - deficit.min(axis=1)).dropna()
+    if (gain > 0).sum() <= max(_NEARLY_ALL * (gain != 0).sum(), _MANY * len(gain)):
+        return
+    caution = (
+        "A surplus nearly always earns more than a deficit costs, so the two prices may be "
+        "swapped. In the fleet file, [[up]] has the price that you pay for a deficit, and [[down]] "
+        "the price that you are paid for a surplus."
+    )
+    prices = None if history.prices is None else history.prices.dropna()
+    try:
+        stages_of(fleet, prices)
+    except RowError as error:
+        assert prices is not None  # Unbounded fixed prices make no fleet.
+        at = f"at {prices.index[error.row]}, {error.subject} {error.problem}"
+        raise ValueError(f"{at}. {caution}") from None
+    yield caution
 
 
 def cautions_about(y: pd.Series, table: Table, recipe: Recipe, fleet: Fleet) -> Iterator[str]:

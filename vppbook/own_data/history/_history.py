@@ -7,6 +7,7 @@ import pandas as pd
 
 from vppbook._clock import HOUR
 from vppbook.features import Gate, calendar_terms
+from vppbook.operation import Price
 from vppbook.own_data.history._holidays import HOLIDAY, holiday_terms
 from vppbook.own_data.history._recipe import Recipe, actual_columns, known_columns
 from vppbook.own_data.reading import ReadOptions, Suspect, Table
@@ -67,6 +68,12 @@ class History:
         """The columns that the fleet names."""
         names = [name for name in self._factors if name not in self.recipe.columns]
         return self._scaled(names) if names else None
+
+    def price(self, price: float | Price) -> pd.Series:
+        """One of the fleet's prices, at each step."""
+        if not isinstance(price, Price):
+            return pd.Series(price, self.times)
+        return price.times * self._scaled([price.column])[price.column] + price.plus
 
     @property
     def forecast(self) -> pd.Series | None:

@@ -12,13 +12,26 @@ from vppbook._clock import HOUR, MINUTE
 from vppbook._files import PathLike
 from vppbook.features import Gate
 from vppbook.operation import Fleet
-from vppbook.own_data.history._checks import cautions_about, check_roles, check_signs
+from vppbook.own_data.history._checks import (
+    cautions_about,
+    check_roles,
+    check_signs,
+    swapped_prices,
+)
 from vppbook.own_data.history._history import History
 from vppbook.own_data.history._holidays import about_regions
 from vppbook.own_data.history._money import Pricing, convert_prices, currency_name
 from vppbook.own_data.history._recipe import Recipe, actual_columns, known_columns
 from vppbook.own_data.history._typical_step import typical_step
-from vppbook.own_data.reading import WATTS, ReadOptions, Roles, Table, power_unit, read_as
+from vppbook.own_data.reading import (
+    WATTS,
+    ReadOptions,
+    Roles,
+    Table,
+    check_kind,
+    power_unit,
+    read_as,
+)
 
 Paths = PathLike | Sequence[PathLike]
 _SHORTEST_MINUTES, _LONGEST_MINUTES, _DAY_MINUTES = 5, 60, 1440
@@ -62,6 +75,7 @@ def read_history(
     History
         The clean table, with notes on all that was converted or assumed.
     """
+    check_kind("recipe", recipe, Recipe, "a Recipe, such as Recipe(load='COLUMN')")
     if fleet:
         check_roles(recipe, fleet, forecast)
     actuals, own = actual_columns(recipe), [forecast] if forecast else []
@@ -122,14 +136,15 @@ def _with_money(history: History, table: Table, fleet: Fleet, pricing: Pricing) 
         currency=currency_name(money.price_unit),
         _priced_per_unit=WATTS[history.unit] / WATTS[per] if history.unit else 1.0,
         _notes=(*history._notes, *money.notes),
-        cautions=(
-            *money.cautions,
-            *cautions_about(history.net_demand, table, history.recipe, fleet),
-        ),
         doubts=money.doubts,
     )
     worked_out = typical_step(priced, fleet, money, unit_is_stated=bool(history.unit))
-    return replace(priced, typical_step=worked_out)
+    cautions = (
+        *money.cautions,
+        *(() if money.doubts else swapped_prices(priced, fleet)),
+        *cautions_about(history.net_demand, table, history.recipe, fleet),
+    )
+    return replace(priced, typical_step=worked_out, cautions=cautions)
 
 
 def _known_factor(name: str, table: Table, trained: str) -> float:

@@ -63,6 +63,8 @@ class _Column:
     values: pd.Series
     money: Money
     """The unit that the fleet file or else the data file states."""
+    stated_unit: str
+    """As the fleet file writes it; "" if it does not."""
     rate: float | None
     times_may_convert: bool
     """Whether it has a `times`, and nothing says that this is only a fee or a share."""
@@ -154,7 +156,7 @@ def convert_prices(table: Table, fleet: Fleet, pricing: Pricing, power_unit: str
     if foreign := [one for one in unconverted if one.lacks_rate(target)]:
         cautions.append(
             "The prices are in several currencies, and no exchange rate is stated. The money "
-            f"is right only if times holds it. {_how_to_state_rates(foreign)}"
+            f"is right only if times holds it. {_how_to_state_rates(foreign, target.currency)}."
         )
     cautions += _cents_of_another_currency(columns, target)
     states_none = has_bare_numbers or not all(one.money.per for one in columns)
@@ -183,6 +185,7 @@ def _columns(table: Table, prices: Sequence[Price], pricing: Pricing) -> list[_C
             uses=tuple(uses),
             values=table.frame[name],
             money=money_in(unit),
+            stated_unit=pricing.units.get(name, ""),
             rate=pricing.rates.get(name),
             times_may_convert=not is_stated and any(abs(price.times) != 1 for price in uses),
         )
@@ -249,7 +252,7 @@ def _check_unconverted(
         raise ValueError(
             f"{column.name!r} is in {spelled(column.money)}, and times = {column.price.times:g} "
             f"does not bring it to {spelled(target) or 'the currency of the other prices'}: it "
-            f"comes to about {size:.3g}. {_how_to_state_rates(foreign).removesuffix('.')}"
+            f"comes to about {size:.3g}. {_how_to_state_rates(foreign, target.currency)}"
         )
 
 
@@ -334,30 +337,43 @@ def _unit_refusal(column: _Column, columns: Sequence[_Column], target: Money) ->
 
 
 def _rate_refusal(column: _Column, currency: str) -> ValueError:
-    other = currency or "the fleet's currency"
     return ValueError(
-        f"{column.name!r} is in {column.money.currency} and other prices in {other}, and "
-        "vppbook never converts between currencies without a rate. In the fleet file, write "
-        f"{_price_line(column.price, 'RATE', keep_times=True)}, where RATE is what one "
-        f"{column.money.currency} is worth in {other}"
+        f"{column.name!r} is in {column.money.currency} and other prices in "
+        f"{currency or 'another currency'}, and vppbook never converts between currencies without "
+        f"a rate. {_how_to_state_rates([column], currency)}"
     )
 
 
-def _how_to_state_rates(columns: Sequence[_Column]) -> str:
-    lines = [_price_line(one.price, f"{one.price.times:g}", keep_times=False) for one in columns]
+def _how_to_state_rates(columns: Sequence[_Column], currency: str) -> str:
+    """The lines to write, for every use of these columns, so that none is converted twice."""
+
+    def lines(is_in_times: bool) -> str:
+        written = (_price_line(one, use, is_in_times) for one in columns for use in one.uses)
+        return " and ".join(dict.fromkeys(written))
+
+    with_rate = (
+        f"write {lines(False)}, where RATE is what one unit of the column's currency is worth in "
+        f"{currency or 'that of the other prices'}"
+    )
+    if any(abs(use.times) == 1 for one in columns for use in one.uses):
+        return f"In the fleet file, {with_rate}, and any times is only a fee or a share"
     return (
-        f"If times is just the exchange rate, write {' and '.join(lines)} in the fleet file. If "
-        "it is a fee, keep it, and add the true rate."
+        f"If times is the exchange rate, write {lines(True)} in the fleet file. If it is only a "
+        f"fee or a share, {with_rate}"
     )
 
 
-def _price_line(price: Price, rate: str, *, keep_times: bool) -> str:
-    """A fleet file's line for this price, with an exchange rate."""
-    keys = [f"column = {json.dumps(price.column, ensure_ascii=False)}", f"rate = {rate}"]
-    if keep_times and price.times != 1:
-        keys.append(f"times = {price.times:g}")
+def _price_line(column: _Column, price: Price, is_in_times: bool) -> str:
+    """A fleet file's line for a price, with a rate that is taken out of `times`, or else RATE."""
+    rate = abs(column.price.times) if is_in_times else 1
+    keys = [f"column = {json.dumps(price.column, ensure_ascii=False)}"]
+    if column.stated_unit:
+        keys.append(f"unit = {json.dumps(column.stated_unit, ensure_ascii=False)}")
+    keys.append(f"rate = {rate:.12g}" if is_in_times else "rate = RATE")
+    if price.times != rate:
+        keys.append(f"times = {price.times / rate:.12g}")
     if price.plus:
-        keys.append(f"plus = {price.plus:g}")
+        keys.append(f"plus = {price.plus:.12g}")
     return f"price = {{ {', '.join(keys)} }}"
 
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from vppbook._clock import MINUTE
-from vppbook.operation import Fleet, Price
+from vppbook.operation import Fleet
 from vppbook.own_data.history._history import History
 from vppbook.own_data.history._money import Conversion, spelled
 
@@ -31,7 +31,7 @@ def typical_step(history: History, fleet: Fleet, money: Conversion, *, unit_is_s
     sells = bool(fleet.export) and (demand.mean() < 0 or not fleet.day_ahead)
     (price, _), *others = fleet.export if sells else fleet.day_ahead
     basis = "At one of the day-ahead prices" if others else "At the day-ahead price"
-    steps = pd.DataFrame({"power": demand.abs(), "price": _values(price, history)}).dropna()
+    steps = pd.DataFrame({"power": demand.abs(), "price": history.price(price)}).dropna()
     steps = steps[steps["power"] > 0]
     if steps.empty:
         return ""
@@ -53,14 +53,6 @@ def typical_step(history: History, fleet: Fleet, money: Conversion, *, unit_is_s
     if money.is_assumed:
         text += f" Prices that state no unit are taken to be in {spelled(money.price_unit)}."
     return text
-
-
-def _values(price: float | Price, history: History) -> float | pd.Series:
-    """A fixed price, or a named one at each step."""
-    if not isinstance(price, Price):
-        return price
-    assert history.prices is not None
-    return price.times * history.prices[price.column] + price.plus
 
 
 def with_unit(value: float, unit: str) -> str:

@@ -6,6 +6,7 @@ from vppbook.own_data.model._coverage import coverage as coverage
 from vppbook.own_data.model._coverage import nearly_whole as nearly_whole
 from vppbook.own_data.model._fit import fit_model as fit_model
 from vppbook.own_data.model._fleet_file import NamedFleet as NamedFleet
+from vppbook.own_data.model._fleet_file import check_named as check_named
 from vppbook.own_data.model._fleet_file import read_fleet as read_fleet
 from vppbook.own_data.model._fleet_file import to_document as to_document
 from vppbook.own_data.model._idle import without_idle_sales as without_idle_sales

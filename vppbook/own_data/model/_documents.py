@@ -1,20 +1,23 @@
 """What fleet files and model files have in common: small documents with known keys."""
 
 import difflib
-import math
+import os
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, TypeVar
 
 from vppbook._files import PathLike
-from vppbook.own_data.reading import marked_encoding
+from vppbook.own_data.reading import check_kind, marked_encoding
 
 _MAX_BYTES = 5_000_000
+# Beyond any price or coefficient, and yet the square of a product of a few cannot overflow.
+_LARGEST = 1e30
 T = TypeVar("T")
 
 
 def read_document(path: PathLike, parse: Callable[[str], T]) -> T:
     """Parse a file's text, with the file's name on any error."""
+    check_kind("path", path, str | os.PathLike, "a file's name")
     path = Path(path)
     try:
         if not path.is_file():
@@ -67,7 +70,7 @@ def number(value: Any, what: str) -> float:
     return float(value)
 
 
-def finite_number(value: Any, what: str) -> float:
-    if math.isinf(number(value, what)):
-        raise ValueError(f"{what} must be finite")
+def finite_number(value: Any, what: str, lowest: float = -_LARGEST) -> float:
+    if not lowest <= number(value, what) <= _LARGEST:
+        raise ValueError(f"{what} must be finite, from {lowest:g} to {_LARGEST:g}, got {value:g}")
     return float(value)

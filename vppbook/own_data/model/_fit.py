@@ -9,7 +9,7 @@ import pandas as pd
 
 from vppbook.own_data.history import Paths, Recipe, knots_of, read_history, usable_rows, with_curves
 from vppbook.own_data.model._bets import is_bet
-from vppbook.own_data.model._fleet_file import NamedFleet
+from vppbook.own_data.model._fleet_file import NamedFleet, check_named
 from vppbook.own_data.model._idle import is_pure_producer
 from vppbook.own_data.model._known_ranges import known_ranges
 from vppbook.own_data.model._margin import margin_of
@@ -76,6 +76,7 @@ def fit_model(
     Model
         Ready for `predict_day` and `Model.save`. Read the notes in ``training["notes"]``.
     """
+    check_named(fleet)
     settings = {
         "beta": beta,
         "target": target,

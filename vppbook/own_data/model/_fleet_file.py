@@ -16,7 +16,7 @@ from vppbook.own_data.model._documents import (
     number,
     read_document,
 )
-from vppbook.own_data.reading import money_in
+from vppbook.own_data.reading import check_kind, money_in
 
 FORMAT_VERSION = 3
 _KINDS = ("day_ahead", "export", "up", "down")
@@ -45,6 +45,10 @@ def read_fleet(path: PathLike) -> NamedFleet:
             raise ValueError(f"not valid TOML: {error}") from None
 
     return read_document(path, parse)
+
+
+def check_named(fleet: object) -> None:
+    check_kind("fleet", fleet, NamedFleet, "a NamedFleet, which read_fleet makes of a fleet file")
 
 
 def from_document(document: Any) -> NamedFleet:

@@ -21,7 +21,7 @@ def features_for(
 def forecast_from(
     model: Model, history: History, lags: list[pd.DataFrame], known: pd.DataFrame
 ) -> pd.DataFrame:
-    """The ``schedule`` of each step that has features, and whether it ``is_clipped`` to the range.
+    """Each step's ``schedule``, whether it ``is_clipped``, and any sale ``withheld`` as idle.
 
     A gap in last week's data should not cancel tomorrow, so the mean of a column's other lags
     stands in for one that is missing.
@@ -31,9 +31,10 @@ def forecast_from(
     if set(X) != set(model.coefficients):
         raise ValueError("the model is damaged: its coefficients do not match its recipe")
     linear = X.to_numpy() @ np.array([model.coefficients[name] for name in X]) + model.intercept
-    wanted = pd.Series(with_margin(linear, model.margin), X.index)
-    if model.no_idle_sales:
-        wanted = without_idle_sales(wanted, history)
+    trained = pd.Series(with_margin(linear, model.margin), X.index)
+    wanted = without_idle_sales(trained, history) if model.no_idle_sales else trained
     schedule = wanted.clip(*model.fleet.fleet.schedule_range)
     is_clipped = (wanted - schedule).abs() > _ROUNDING * wanted.abs().max()
-    return pd.DataFrame({"schedule": schedule, "is_clipped": is_clipped})
+    return pd.DataFrame(
+        {"schedule": schedule, "is_clipped": is_clipped, "withheld": wanted - trained}
+    )

@@ -1,5 +1,7 @@
 """A pure producer sells nothing at a time of day when it has lately never produced."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from vppbook.own_data.history import History, Recipe
@@ -28,3 +30,12 @@ def without_idle_sales(schedule: pd.Series, history: History) -> pd.Series:
     )
     is_idle = (week.count(axis=1) >= _LEAST_DAYS_SEEN) & (week.max(axis=1) <= 0)
     return schedule.mask(is_idle & (schedule < 0), 0.0)
+
+
+def about_withheld(withheld: pd.Series, mean_output: float) -> Iterator[str]:
+    """A note on the hours in which a large sale was withheld. The small ones are just the night."""
+    if hours := dict.fromkeys(withheld.index[withheld > mean_output].strftime("%H:00")):
+        yield (
+            f"The sale was set to zero in the hours from {', '.join(hours)}, because the plant "
+            "produced nothing at those times in the past week."
+        )

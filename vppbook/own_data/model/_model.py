@@ -21,6 +21,7 @@ from vppbook.own_data.reading import ReadOptions
 
 FORMAT = "vppbook-model"
 FORMAT_VERSION = 4
+_DAY_MINUTES = 1440
 # What each version meant by the keys that the next added. Recipe and reading have defaults.
 _IMPLIED: dict[int, dict[str, Any]] = {
     1: {"risk_over": "step", "limits": "ignore", "knots": {}},
@@ -140,8 +141,11 @@ def _parse(text: str) -> Model:
 
 def _model(document: dict[str, Any]) -> Model:
     recipe, training = Recipe(**document["recipe"]), document["training"]
-    finite_number(training.get("mean_magnitude"), "mean_magnitude")
-    finite_number(training.get("rmse", 0), "rmse")
+    finite_number(training.get("mean_magnitude"), "mean_magnitude", lowest=0)
+    finite_number(training.get("rmse", 0), "rmse", lowest=0)
+    step = finite_number(document["step_minutes"], "step_minutes", lowest=1)
+    if step % 1 or _DAY_MINUTES % step:
+        raise ValueError(f"the model is damaged: a step_minutes of {step:g} does not divide a day")
     if not isinstance(document["no_idle_sales"], bool):
         raise ValueError("the model is damaged: no_idle_sales must be true or false")
     if not all(isinstance(unit, str) for unit in training.get("known_units", {}).values()):
@@ -165,7 +169,7 @@ def _model(document: dict[str, Any]) -> Model:
         fleet=from_document(document["fleet"]),
         recipe=recipe,
         reading=ReadOptions(**document["reading"]),
-        step_minutes=int(finite_number(document["step_minutes"], "step_minutes")),
+        step_minutes=int(step),
         intercept=finite_number(document["intercept"], "intercept"),
         coefficients={
             name: finite_number(value, f"coefficient {name!r}")

@@ -10,12 +10,13 @@ import pandas as pd
 from vppbook._clock import DAY, HOUR, MINUTE, local_days, on_clock
 from vppbook.own_data.history import KNOWN, History, Paths, read_history
 from vppbook.own_data.model._forecast import features_for, forecast_from
+from vppbook.own_data.model._idle import about_withheld
 from vppbook.own_data.model._known_ranges import unlike_training
 from vppbook.own_data.model._model import Model
 from vppbook.own_data.model._newest import with_newest_finished
 from vppbook.own_data.model._record import REPLAYED_DAYS, recent_record
 from vppbook.own_data.model._schedule import Schedule, divided
-from vppbook.own_data.reading import ReadOptions
+from vppbook.own_data.reading import ReadOptions, check_kind
 
 _MOST_LAGS_MISSING = 0.4
 _LONGEST_LIKELY_DELAY = 14 * DAY
@@ -47,6 +48,7 @@ def predict_day(
     Schedule
         The day's schedule, with notes and the model's recent record.
     """
+    check_kind("model", model, Model, "a Model, from fit_model or Model.load")
     history = _read(model, path, options or model.reading)
     gate, tomorrow = history.gate, _next_day(history)
     times = _steps_of(pd.Timestamp(day) if day else tomorrow, history)
@@ -73,12 +75,14 @@ def predict_day(
     notes += _about_filled_lags([part.loc[times] for part in lags])
     if clipped := forecast["is_clipped"][times].sum():
         notes.append(f"{clipped} forecast(s) were clipped to the day-ahead range.")
+    notes += about_withheld(forecast["withheld"][times], model.training["mean_magnitude"])
     frame = divided(forecast["schedule"].reindex(times), model.fleet, notes)
     notes += record.warnings
     notes += unlike_training(known.loc[times], model.training.get("known", {}))
     if model.training.get("is_bet"):
         notes.append("Warning: this schedule is a bet on prices, not a forecast of net demand.")
-    return Schedule(history.as_written(frame), tuple(notes), record.summary)
+    summary = f"{record.summary} {_about_the_clock(times.tz, model.reading.timezone)}"
+    return Schedule(history.as_written(frame), tuple(notes), summary)
 
 
 def _read(model: Model, path: Paths, options: ReadOptions) -> History:
@@ -116,6 +120,15 @@ def _about_the_day(history: History, times: pd.DatetimeIndex, is_chosen: bool) -
         yield f"The actuals end at {newest}, before gate closure; older ones stood in."
     if not is_chosen and history.times[-1] >= times[-1] + DAY - gate.step:
         yield "The file has rows for a later day too; choose it with --day."
+
+
+def _about_the_clock(zone: dt.tzinfo | None, trained: str | None) -> str:
+    """The time zone that was assumed. Nothing detects an export that has moved to another."""
+    if zone is None:
+        return "No time zone is stated, so the times are taken to be on the clock of training."
+    if str(zone) == trained:
+        return f"The time zone is taken to be {zone}, as in training."
+    return f"The time zone is taken to be {zone}, but in training it was {trained or 'not stated'}."
 
 
 def _steps_of(day: pd.Timestamp, history: History) -> pd.DatetimeIndex:

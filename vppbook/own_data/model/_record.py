@@ -1,6 +1,7 @@
 """A model's recent record: its error on the past week, beside its error in training.
 
-A plant that grew, a meter on another scale and a broken feed all show in that one comparison.
+A gross change, such as a meter in another unit, nearly always shows in that comparison. A plant
+that has doubled or halved often does not; `benchmarks/alarms.py` measures how often.
 """
 
 import math

@@ -26,8 +26,8 @@ class Schedule:
     notes: tuple[str, ...]
     """What was skipped, filled in, clipped or doubted."""
     record: str = ""
-    """The model's error over the past week beside that in training, and its age, in words. If the
-    error is far higher now, there is a warning in `notes`."""
+    """The model's error over the past week beside that in training, its age, and the time zone
+    that was assumed, in words. If the error is far higher now, there is a warning in `notes`."""
 
     def save(self, path: PathLike) -> None:
         """Write a CSV, atomically. A name that a spreadsheet would run starts with '."""

@@ -6,6 +6,7 @@ one file's cells into numbers with the help of `times`, and `series` makes one t
 
 from vppbook.own_data.reading._cells import as_typed as as_typed
 from vppbook.own_data.reading._options import ReadOptions
+from vppbook.own_data.reading._options import check_kind as check_kind
 from vppbook.own_data.reading._read import read_as as read_as
 from vppbook.own_data.reading._read import read_table
 from vppbook.own_data.reading._table import FileSummary as FileSummary

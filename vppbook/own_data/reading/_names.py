@@ -34,6 +34,7 @@ _MEANINGS = {
     r"\w*radia\w+|holidays?|dew\w*|\w*bulb",
     "identifier": r"\w*id|no|nr|number|code|zone|site|meter|channel|area",
     "forecast": r"forecast\w*|progn\w+|pr[eé]vis\w+|predict\w+|schedule\w*|capacity|[sml]tlf",
+    "not measured": r"forecast\w*|fcst|progn\w+|pr[eé]vi[su]\w*|predict\w+|project(?:ed|ion)",
     "wind": r"wind\w*|\w*wind|(?:on|off)shore|[eé]oli\w+|vind\w*|turbines?|wtg",
 }
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from types import UnionType
 
 from vppbook._checks import as_names, check_choice
 
@@ -66,6 +67,12 @@ class ReadOptions:
             raise ValueError(f"step must be from 1 to 1440 minutes, got {self.step}")
         if self.header_row is not None and self.header_row < 0:
             raise ValueError(f"header_row must be 0 or more, got {self.header_row}")
+
+
+def check_kind(name: str, value: object, kind: type | UnionType, wanted: str) -> None:
+    """Refuse an argument that is not of this kind. `wanted` says what it must be, in words."""
+    if not isinstance(value, kind):
+        raise ValueError(f"{name} must be {wanted}; got {type(value).__name__}")
 
 
 def _one_or_several(values: object) -> str | tuple[str, ...]:

@@ -1,8 +1,9 @@
 """`read_table`: each file in turn, then all of them on one clock, in one table."""
 
 import datetime as dt
+import io
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import pandas as pd
 from vppbook._checks import as_names, check_choice
 from vppbook._clock import MINUTE
 from vppbook._files import PathLike
-from vppbook.own_data.reading._options import ReadOptions
+from vppbook.own_data.reading._options import ReadOptions, check_kind
 from vppbook.own_data.reading._sources import read_parts
 from vppbook.own_data.reading._table import FileSummary, Table
 from vppbook.own_data.reading.layout import Part
@@ -69,13 +70,20 @@ def read_as(
     roles: Roles, path: PathLike | Sequence[PathLike], options: ReadOptions | None
 ) -> Table:
     """`read_table`, for a caller that knows each column's role before any change of step."""
-    given = [path] if isinstance(path, str | os.PathLike) else path
+    is_one = isinstance(path, str | bytes | pd.DataFrame | io.IOBase)
+    given = list(path) if isinstance(path, Iterable) and not is_one else [path]
+    for one in given:
+        check_kind("path", one, str | os.PathLike, "a file's name, so save a DataFrame with to_csv")
+    check_kind("options", options, ReadOptions | None, "a ReadOptions")
     paths = list(dict.fromkeys(map(Path, given)))
     if not paths:
         raise ValueError("there is no file to read")
     options = options or ReadOptions()
     notes: list[str] = []
     parts = read_parts(paths, options, roles.columns, notes)
+    for part in parts:
+        if part.forecast_rows and set(part.frame) - {*roles.known}:
+            part.notes.append(part.forecast_rows)
     has_local_clock = _share_one_clock(parts)
     try:
         whole = combine(parts, roles, options.step)

@@ -9,7 +9,7 @@ import pandas as pd
 from vppbook.evaluation import reductions, score
 from vppbook.own_data.backtest import BETAS, Comparison, Plan, Suggestion, compare, savings
 from vppbook.own_data.history import History, Paths, Recipe, read_history
-from vppbook.own_data.model import NamedFleet, Objective
+from vppbook.own_data.model import NamedFleet, Objective, check_named
 from vppbook.own_data.reading import ReadOptions
 from vppbook.own_data.report._remarks import cautions, further_findings, notes
 from vppbook.own_data.report._verdict import Verdict, about_choice, verdict_on
@@ -137,6 +137,7 @@ def backtest(
     Backtest
         The verdict, the savings and every schedule. `write_report` makes a page of it.
     """
+    check_named(fleet)
     asked = Objective(beta, target, risk_over, limits, risk_weight=risk_weight)
     plan = Plan(asked, folds, all_methods, jobs, betas=(asked.beta, *BETAS))
     history = read_history(path, recipe, options, fleet.fleet, forecast, pricing=fleet.pricing)

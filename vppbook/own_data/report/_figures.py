@@ -1,5 +1,6 @@
 """The report's figures. They are drawn small, so that their text can be read on a phone."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,13 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from vppbook._clock import DAY, local_days
-from vppbook.evaluation import LEAST_SQUARES, MARGIN, RISK_NEUTRAL
+from vppbook.evaluation import LEAST_SQUARES, RISK_NEUTRAL
 from vppbook.own_data.backtest import BAD_DAY_LEVEL, YOURS, Comparison
 from vppbook.own_data.report._words import compact, label_of
 from vppbook.plots import colour, new_figure
 from vppbook.risk import rmse
 
-_WIDTH, _HEIGHT = 5, 3.1
+_WIDTH, _HEIGHT = 5, 2.6
 _DASHES = {LEAST_SQUARES: "--", RISK_NEUTRAL: "-.", YOURS: ":"}
 _SAMPLE_DAYS = 3
 _NEARLY_FULL = 0.9
@@ -37,7 +38,6 @@ def _sample_days(comparison: Comparison) -> Figure:
     card, history = comparison.card, comparison.history
     # The bet that strays furthest, if there is one.
     bet = sorted(card.bets, key=lambda name: rmse(card.schedules[name], card.actual))[-1:]
-    methods = [card.baseline, card.decision.rival or LEAST_SQUARES, *bet]
     first_day = card.decision.judged.totals.index[0]
     run = (local_days(card.actual.index) - first_day).days // _SAMPLE_DAYS
     misses = card.schedules[bet[0] if bet else card.baseline] - card.actual
@@ -53,7 +53,7 @@ def _sample_days(comparison: Comparison) -> Figure:
     figure, axes = new_figure()
     actual = card.actual.reindex(times)
     axes.plot(clock, actual.to_numpy(), color=colour("Actual"), lw=1.1, label="Actual", zorder=3)
-    for method in dict.fromkeys(methods):
+    for method in dict.fromkeys([*_forecasts(comparison), *bet]):
         schedule = card.schedules[method].reindex(times)
         axes.plot(clock, schedule.to_numpy(), **_line(comparison, method))
     days = pd.date_range(start, periods=_SAMPLE_DAYS)
@@ -97,12 +97,10 @@ def _daily_tail(comparison: Comparison) -> Figure:
 
 
 def _forecasts(comparison: Comparison) -> list[str]:
-    """The baseline, then its rivals. A bet's swings would hide the other lines."""
+    """The baseline, then every other method. A bet's swings would hide the other lines."""
     card = comparison.card
-    methods = dict.fromkeys(
-        [card.baseline, LEAST_SQUARES, MARGIN, card.decision.rival or LEAST_SQUARES]
-    )
-    return [name for name in methods if name in card.schedules and name not in card.bets]
+    methods = dict.fromkeys([card.baseline, *card.judged_savings.index])
+    return [name for name in methods if name not in card.bets]
 
 
 def _line(comparison: Comparison, method: str) -> dict[str, Any]:
@@ -125,7 +123,8 @@ def _finished(figure: Figure, quantity: str, unit: str) -> Figure:
     figure.legend(loc="upper center", ncols=2, frameon=False)
     # Fixed margins, in inches, since a layout engine would draw everything twice.
     figure.set_layout_engine(None)
-    figure.set_size_inches(_WIDTH, _HEIGHT)
-    below, above = 0.5 if axes.get_xlabel() else 0.3, 0.58 if count > 2 else 0.38
-    figure.subplots_adjust(0.75 / _WIDTH, below / _HEIGHT, 0.98, 1 - above / _HEIGHT)
+    below, above = 0.5 if axes.get_xlabel() else 0.3, 0.17 + 0.21 * math.ceil(count / 2)
+    height = _HEIGHT + above
+    figure.set_size_inches(_WIDTH, height)
+    figure.subplots_adjust(0.75 / _WIDTH, below / height, 0.98, 1 - above / height)
     return figure

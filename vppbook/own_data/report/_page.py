@@ -6,6 +6,7 @@ from typing import Any
 
 from vppbook._files import PathLike, write_atomically
 from vppbook.own_data.model import to_document
+from vppbook.own_data.reading import check_kind
 from vppbook.own_data.report._backtest import Backtest, Details
 from vppbook.own_data.report._tables import Grid, choice_table, methods_table, worst_days_table
 from vppbook.own_data.report._words import amount, flags_of, name_of, span
@@ -25,6 +26,7 @@ def write_report(result: Backtest, path: PathLike, *, fit_command: str | None = 
     """
     from jinja2 import Environment, PackageLoader
 
+    check_kind("result", result, Backtest, "a Backtest, from backtest")
     parts: dict[str, Any]
     if result._details:
         parts = _parts(result._details)
@@ -61,6 +63,7 @@ def _parts(details: Details) -> dict[str, Any]:
     if comparison.card.in_doubt:
         return parts
     return parts | {
+        "has_bets": bool(comparison.card.bets),
         "methods": methods_table(comparison),
         "choice": choice_table(comparison),
         "worst_days": worst_days_table(comparison, 10),

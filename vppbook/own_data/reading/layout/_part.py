@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vppbook._clock import MINUTE
-from vppbook.own_data.reading._cells import Cells
+from vppbook.own_data.reading._cells import Cells, as_typed
 from vppbook.own_data.reading._names import find_column
 from vppbook.own_data.reading._options import ReadOptions
 from vppbook.own_data.reading._units import kind_of
@@ -22,7 +22,7 @@ from vppbook.own_data.reading.layout._issues import (
 from vppbook.own_data.reading.layout._labels import stated_units
 from vppbook.own_data.reading.layout._numbers import read_numbers
 from vppbook.own_data.reading.layout._repeats import check_one_sensor, distinct_rows, row_weights
-from vppbook.own_data.reading.layout._rows import data_rows, matching_rows
+from vppbook.own_data.reading.layout._rows import about_forecast_rows, data_rows, matching_rows
 from vppbook.own_data.reading.times import (
     TimeColumns,
     Timeline,
@@ -35,6 +35,7 @@ from vppbook.own_data.reading.times import (
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 # Rows were shuffled, and not merely reversed or appended, if this share step each way in time.
 _SHUFFLED = 0.1
+_MOST_REVISIONS = 1.5
 Issues: TypeAlias = pd.DataFrame | ValueError | None
 """All rows by their start and issue time; or why not, which matters only to a forecast."""
 
@@ -57,6 +58,8 @@ class Part:
     reading: dict[str, str]
     notes: list[str]
     issues: Issues = None
+    forecast_rows: str = ""
+    """A note on rows that are labelled as forecasts, which matters only to measurements."""
 
 
 def read_part(
@@ -115,7 +118,11 @@ def read_part(
     if not wanted and len(words.columns):
         reading["not numbers"] = ", ".join(words)
     notes = list(dict.fromkeys(found.notes + notes))
-    return Part(name, frame, lengths, units, kinds, timeline, found.decimal, reading, notes, every)
+    labels = words.drop(columns=list(options.where), errors="ignore")
+    marked = about_forecast_rows(labels[found.values.notna().all(axis=1)])
+    return Part(
+        name, frame, lengths, units, kinds, timeline, found.decimal, reading, notes, every, marked
+    )
 
 
 def _check_one_clock(text: pd.DataFrame, time: str, body: Body) -> None:
@@ -153,6 +160,13 @@ def _in_time(
                 latest = latest_lines(text, time_names, issued)
                 text = text.loc[latest.unique()]
                 timeline, weights = timeline_of(text)
+                # A forecast's issue covers many rows, and few measurements are revised.
+                if issued.nunique() == len(latest) > _MOST_REVISIONS * len(text):
+                    notes.append(
+                        f"{issue!r} is taken for the time of issue, which leaves {len(text):,} of "
+                        f"{len(latest):,} rows; if it is their own time, add --time-column "
+                        f"{as_typed(issue)}"
+                    )
             starts = pd.Series(timeline.starts, text.index)[latest].set_axis(latest.index)
             issues = by_issue(numbers, starts, issued)
         except ValueError as error:
@@ -160,7 +174,7 @@ def _in_time(
                 raise
             issues = error
     notes += timeline.notes
-    keep = distinct_rows(timeline, text, time_names, weights, notes)
+    keep = distinct_rows(timeline, text, time_names, weights, body, notes)
     if not keep.any():
         raise ValueError("no row has a time that exists")
     order = np.flatnonzero(keep)[timeline.starts[keep].argsort()]

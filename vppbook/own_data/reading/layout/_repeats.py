@@ -12,6 +12,7 @@ from vppbook.own_data.reading._cells import (
     matches,
 )
 from vppbook.own_data.reading._names import says
+from vppbook.own_data.reading.layout._header import NOT_ONE_TABLE, Body
 from vppbook.own_data.reading.layout._rows import some_of
 from vppbook.own_data.reading.times import (
     Timeline,
@@ -47,6 +48,7 @@ def distinct_rows(
     text: pd.DataFrame,
     time_names: list[str],
     weights: np.ndarray,
+    body: Body,
     notes: list[str],
 ) -> np.ndarray:
     """Flag one row for each instant, or explain why there are several."""
@@ -63,7 +65,7 @@ def distinct_rows(
         keep[np.flatnonzero(shared)[copies]] = False
     if starts[keep].has_duplicates:
         raise ValueError(
-            _why_repeated(starts[keep], text[keep], time_names, timeline.has_own_clock)
+            _why_repeated(starts[keep], text[keep], time_names, timeline.has_own_clock, body)
         )
 
     if skipped.any() and keep.any():
@@ -102,18 +104,26 @@ def _choice(text: pd.DataFrame, keys: list[str]) -> str:
 
 
 def _why_repeated(
-    starts: pd.DatetimeIndex, text: pd.DataFrame, time_names: list[str], has_own_clock: bool
+    starts: pd.DatetimeIndex,
+    text: pd.DataFrame,
+    time_names: list[str],
+    has_own_clock: bool,
+    body: Body,
 ) -> str:
     """The refusal of rows that share a timestamp, with the likeliest remedy."""
     repeats = starts.duplicated()
     first = starts[repeats][0]
-    lines = ", ".join(map(str, text.index[starts == first][:2]))
-    problem = f"several rows share a timestamp, such as {first} on lines {lines}"
+    upper, lower = text.index[starts == first][:2]
+    problem = f"several rows share a timestamp, such as {first} on lines {upper}, {lower}"
     once_a_year = repeats.mean() < _AUTUMN_SHARE_OF_SHORT and starts.value_counts().max() == 2
     keeps_one_time = not (has_own_clock or isinstance(starts.tz, ZoneInfo))
     if keeps_one_time and once_a_year and may_change(starts[repeats]):
         return f"{problem}; if the clocks went back then, give --timezone, or else remove one"
     if not (keys := _keys(starts, text)):
+        between = body.text.loc[upper:lower, time_names[0]]
+        if (is_header := between == (body.header.get(time_names[0]) or None)).any():
+            second = f"a second table starts on line {is_header.idxmax()}, for the same times"
+            return NOT_ONE_TABLE.format(second)
         return f"{problem}, and no column tells them apart; remove all but one"
 
     advice = _choice(text, keys)

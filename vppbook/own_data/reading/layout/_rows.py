@@ -8,6 +8,7 @@ import pandas as pd
 from vppbook._checks import as_names, name_key
 from vppbook.own_data.reading._cells import (
     NotATableError,
+    as_typed,
     is_missing,
     matches,
     quoted,
@@ -21,6 +22,7 @@ from vppbook.own_data.reading.times import (
 )
 
 _WORDS_LISTED, _VALUES_LISTED = 40, 6
+_LAST_LINES = 50
 
 
 def data_rows(body: Body, time: TimeColumns, notes: list[str]) -> pd.Series:
@@ -28,12 +30,16 @@ def data_rows(body: Body, time: TimeColumns, notes: list[str]) -> pd.Series:
     stamps, dated = time.stamps, is_stamp(time.stamps)
     if not dated.any():
         raise NotATableError(f"found no dates, only text such as {quoted(stamps.iloc[0])}")
-    undated = body.text[~dated]
+    is_summary = _summary_below(body.text)
+    if not (is_summary & dated & ~_about_whole_days(body.text, time, dated)).any():
+        is_summary[:] = False  # The rules below skip such lines, and say more of them.
+    dated, undated = dated & ~is_summary, body.text[~dated & ~is_summary]
     if len(undated):
         numbers = undated.apply(lambda cells: matches(cells, r"[-+]?[\d., ]*\d")).any(axis=1)
         repeats_header = undated.isin(body.openings - {""}).mean(axis=1) > 0.5
         # A closing total has numbers too, but only a damaged date starts with a digit.
-        is_footer = (undated.index > dated[::-1].idxmax()) & ~stamps[~dated].str.match(r"\d+[-/.]")
+        is_damaged = stamps[undated.index].str.match(r"\d+[-/.]")
+        is_footer = (undated.index > dated[::-1].idxmax()) & ~is_damaged
         for line in undated.index[numbers & ~repeats_header & ~is_footer]:
             if not says(" ".join(undated.loc[line]), "summary"):
                 raise ValueError(
@@ -44,12 +50,24 @@ def data_rows(body: Body, time: TimeColumns, notes: list[str]) -> pd.Series:
         notes.append(
             f"Skipped {len(undated)} line(s) without a date, first line {undated.index[0]}."
         )
+    if is_summary.any():
+        notes.append(f"Skipped a summary below the table, from line {is_summary.idxmax()} on.")
     if (whole_days := _about_whole_days(body.text, time, dated)).any():
         notes.append(
             f"Skipped {whole_days.sum():,} line(s) with a date but no time, as headings or "
             f"summaries, first line {whole_days.idxmax()}."
         )
     return dated & ~whole_days
+
+
+def _summary_below(text: pd.DataFrame) -> pd.Series:
+    """Flag the last lines, from where a column's numbers end in a word such as "Max"."""
+    is_summary = pd.Series(False, text.index)
+    for _, cells in text.tail(_LAST_LINES).items():
+        if (numbered := matches(cells, r"[-+]?\d.*")).mean() > 0.5:
+            below = cells[~numbered[::-1].cummax()[::-1]]
+            is_summary[[line for line, cell in below.items() if says(cell, "summary")]] = True
+    return is_summary.cummax()
 
 
 def _about_whole_days(text: pd.DataFrame, time: TimeColumns, dated: pd.Series) -> pd.Series:
@@ -71,7 +89,7 @@ def _check_no_new_header(undated: pd.DataFrame, dated: pd.Series) -> None:
     for line in lines:
         is_set_off = not dated.get(line - 1, False) or says(undated.loc[line].iloc[0], "time")
         if is_set_off and dated.get(line + 1, False) and line > dated.idxmax():
-            raise ValueError(NOT_ONE_TABLE.format(f"line {line} starts one with other columns"))
+            raise ValueError(NOT_ONE_TABLE.format(f"a second table starts on line {line}"))
 
 
 def matching_rows(text: pd.DataFrame, where: Mapping[str, str | tuple[str, ...]]) -> pd.Series:
@@ -86,6 +104,21 @@ def matching_rows(text: pd.DataFrame, where: Mapping[str, str | tuple[str, ...]]
             chosen += [wanted] if wanted in alike else alike
         keep &= text[name].isin(chosen)
     return keep
+
+
+def about_forecast_rows(labels: pd.DataFrame) -> str:
+    """A note on a column of labels that calls some rows forecasts and others not; or ""."""
+    for name, cells in labels.items():
+        counts = cells[~is_missing(cells)].value_counts()
+        marks = [label for label in counts.index[:_WORDS_LISTED] if says(label, "not measured")]
+        if marks and (count := counts[marks].sum()) < len(cells):
+            other = cells[~cells.isin(marks)].mode()[0]
+            return (
+                f"Column {name!r} marks {count:,} row(s) as {quoted(marks[0])}, first line "
+                f"{cells.isin(marks).idxmax()}, but they count as measured; to leave them out, "
+                f"add --where {as_typed(f'{name}={other}')}"
+            )
+    return ""
 
 
 def some_of(values: np.ndarray) -> str:

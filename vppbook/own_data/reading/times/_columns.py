@@ -13,6 +13,7 @@ _SAMPLE_ROWS = 2000
 _MOST_HOURS_A_DAY, _MOST_PERIODS_A_DAY = 25, 288
 # Whole numbers beyond this are times such as 1330, since no day has so many periods.
 _BEYOND_ANY_PERIOD = 300
+_LEAST_STEPS_A_DAY = 12
 _NEARLY_IN_ORDER, _NEARLY_ALL = 0.8, 0.9
 COUNTER = r"(?i)(?:h[a-z]* ?)?(\d{1,4})(?:[.,]0+)?[a-z*]?"
 _DATE_PARTS = {"year": r"(?:19|20)?\d\d", "month": r"0?\d|1[012]|\pL{3,}", "day": r"[0-3]?\d"}
@@ -43,6 +44,8 @@ def find_time_columns(text: pd.DataFrame, given: tuple[str, ...], day_zero: str)
     else:
         stamps = _as_stamps(text[names[0]], bool(given) or says(names[0], "time"), day_zero)
     within_day = named[len(names) :] or _within_day(stamps, sample, names)
+    if not (given or within_day) and (finer := _dividing_days(stamps, sample)):
+        return TimeColumns(text[finer], [finer], [])
     if within_day and _mostly(blank := stamps == ""):
         # As with merged cells, the date stands only on each day's first row.
         stamps = stamps.mask(blank & (text[within_day[0]] != "")).ffill().fillna("")
@@ -183,6 +186,21 @@ def _within_day(stamps: pd.Series, sample: pd.DataFrame, taken: list[str]) -> li
     # Hourly rows may all stand at half past.
     steady = (n for n in finer if n.lower() in ("minute", "min") and others[n].nunique() == 1)
     return [main, *[name for name in steady if matches(others[name], r"[0-5]?\d").all()][:1]]
+
+
+def _dividing_days(stamps: pd.Series, sample: pd.DataFrame) -> str | None:
+    """If the stamps only tell days apart, a column that steps through them, whatever its name."""
+    days = stamps[sample.index][is_stamp(stamps[sample.index])].drop_duplicates()
+    if days.empty or split_stamps(days)["date"].duplicated().any():
+        return None
+    for name, cells in sample.items():
+        steps = cells[is_stamp(cells)].drop_duplicates()
+        if len(steps) >= _LEAST_STEPS_A_DAY * len(days):
+            # The moments at which rows were saved are many too, but they keep to no grid.
+            clocks = split_stamps(steps)["clock"]
+            if matches(clocks, r"\d\d?:\d[05](?::00[.0]*)?\D*").mean() >= _NEARLY_ALL:
+                return str(name)
+    return None
 
 
 def _counted(cells: pd.Series, rows_a_day: int) -> int:
