@@ -13,10 +13,11 @@ from vppbook.data import load_dk2_wind, load_paper_data
 from vppbook.study import paper_split
 from vppbook.training import FeasibilityWarning
 
-PAPER_ROWS, YEAR_ROWS = 6936, 8760
+PAPER_ROWS, YEAR_ROWS, WEEK_ROWS = 6936, 8760, 168
 PRICE, UP, DOWN = 25, 55, 18
 FARM_CAPACITY = 200
 FARM = Fleet([], [("up", np.inf)], [("down", np.inf)], [("spot", FARM_CAPACITY)])
+STEEP = Fleet([(25, 70), (30, np.inf)], [(55, 10), (1e4, np.inf)], [(18, 10), (0, np.inf)])
 paper_data, wind_data = cache(load_paper_data), cache(load_dk2_wind)
 # At the top level, so that it holds in the timing processes too.
 warnings.simplefilter("ignore", FeasibilityWarning)
@@ -25,7 +26,7 @@ warnings.simplefilter("ignore", FeasibilityWarning)
 @dataclass(frozen=True)
 class Case:
     kind: str
-    """"paper", "constant", "quantile", "wind, hours" or "wind, days"."""
+    """"paper", "constant", "quantile", "dummies", "wind, hours" or "wind, days"."""
     rows: int = PAPER_ROWS
     beta: float = 0.5
     risk_weight: float = 1
@@ -36,6 +37,8 @@ class Case:
         )
         if self.kind == "quantile":
             model.set_params(fleet=Fleet(*([(price, np.inf)] for price in (PRICE, UP, DOWN))))
+        elif self.kind == "dummies":
+            model.set_params(fleet=STEEP)
         elif self.kind.startswith("wind"):
             model.set_params(fleet=FARM, target="imbalance", limits="enforce")
         return model
@@ -47,6 +50,9 @@ class Case:
 
     def data(self) -> dict[str, Any]:
         """The arguments of `fit`."""
+        if self.kind == "dummies":
+            y = 60 + 12 * np.random.default_rng(0).normal(size=self.rows)
+            return {"X": np.eye(WEEK_ROWS)[np.arange(self.rows) % WEEK_ROWS], "y": y}
         if not self.kind.startswith("wind"):
             X, y = paper_rows(self.rows)
             return {"X": X, "y": np.full(self.rows, 42.0) if self.kind == "constant" else y}

@@ -52,6 +52,12 @@ def wind() -> Results:
     return {"contests": [_against_fastest(case, SOLVERS, *routes) for case in cases]}
 
 
+def dummies() -> Results:
+    """A dummy for each hour of the week, which makes many ties, against HiGHS."""
+    cases = [Case("dummies", rows, risk_weight=0.5) for rows in (500, 2000, YEAR_ROWS)]
+    return {"contests": [_against_fastest(case, {"HIGHS": "HiGHS"}, Case.fit) for case in cases]}
+
+
 def scikit_learn() -> Results:
     """Quantile regression, against scikit-learn's fastest method."""
     methods = dict.fromkeys(("highs-ipm", "highs", "highs-ds"), "scikit-learn")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from benchmarks.cases import FARM, PAPER_ROWS, YEAR_ROWS, Case, paper_rows
 from benchmarks.measure import allocated_megabytes, in_turns
 from vppbook import CVaRForecaster, Fleet, MarginForecaster
+
+_ACTIVATIONS = {"ReLU": partial(np.maximum, 0), "tanh": np.tanh}
 
 
 def size() -> dict[str, Any]:
@@ -22,6 +25,24 @@ def size() -> dict[str, Any]:
         "1,000,000 rows": Case("paper", 1_000_000).fit(),
     }
     return {"fits": _costs(fits)}
+
+
+def width() -> dict[str, Any]:
+    """The paper's rows through a random hidden layer, against one least-squares solve."""
+    X, y = paper_rows(PAPER_ROWS)
+    inputs, rng, fits = (X - X.mean(axis=0)) / X.std(axis=0), np.random.default_rng(0), []
+    for features, name in product((25, 50, 100, 200, 400, 800), _ACTIVATIONS):
+        weights = rng.normal(size=(X.shape[1] + 1, features))
+        hidden, model = _ACTIVATIONS[name](inputs @ weights[1:] + weights[0]), CVaRForecaster()
+        fit = partial(model.fit, hidden, y)
+        ours, theirs = in_turns(fit, partial(np.linalg.lstsq, np.insert(hidden, 0, 1, axis=1), y))
+        if model.solver_ != "structured":
+            raise RuntimeError(f"the fast solver gave way to {model.solver_}")
+        memory = allocated_megabytes(fit) / (hidden.nbytes / 1e6)
+        times = {"seconds": ours, "least_squares_seconds": theirs, "memory_over_features": memory}
+        fits.append({"features": features, "activation": name, **times})
+        print(f"  {features} {name}: {ours / theirs:.1f} solves, memory {memory:.1f}", flush=True)
+    return {"fits": fits}
 
 
 def margin() -> dict[str, Any]:

@@ -22,10 +22,12 @@ PARTS = {
     "paper": contests.paper,
     "rehline": contests.rehline,
     "wind": contests.wind,
+    "dummies": contests.dummies,
     "scikit-learn": contests.scikit_learn,
     "quantreg": contests.quantreg,
     "scheduling": contests.scheduling,
     "size": growth.size,
+    "width": growth.width,
     "risk-weight": growth.risk_weight,
     "margin": growth.margin,
 }

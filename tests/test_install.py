@@ -29,9 +29,10 @@ def imported_by(path):
 
 
 def test_the_package_and_the_chapters_import_only_what_colab_will_have():
-    paths = [*ROOT.glob("vppbook/**/*.py"), *ROOT.glob("notebooks/[0-9r]*.py")]
+    paths = [*ROOT.glob("vppbook/**/*.py"), *ROOT.glob("notebooks/[!c]*.py")]
     modules = {module for path in paths for module in imported_by(path)}
-    modules -= {*sys.stdlib_module_names, "vppbook", "IPython"}
+    # Colab comes with the last three, which the book's extra brings elsewhere.
+    modules -= {*sys.stdlib_module_names, "vppbook", "IPython", "platformdirs", "sympy"}
     providers = packages_distributions()
     assert "numpy" in modules
     for module in modules:

@@ -1,8 +1,11 @@
 """One style, and one function for each figure that recurs."""
 
-from collections.abc import Iterator
+import math
+import textwrap
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from io import BytesIO
+from itertools import cycle
 from types import MappingProxyType
 from typing import Any
 
@@ -50,6 +53,9 @@ _COLOURS = MappingProxyType(
         "Actual": "#000000",
     }
 )
+# For methods that have no colour above, in the order in which a figure lists them.
+_FURTHER = ("#332288", "#E69F00", "#882255", "#56B4E9", "#999933", "#8C564B", "#44AA99", "#666666")
+_LEGEND_LETTERS = 80  # As many fit across a figure, and a line's sample takes the room of eight.
 _DASHES = MappingProxyType({"Qua-E": "--", "Val-N": "-.", "Sto-OPT": ":", "Perfect foresight": ":"})
 _STYLE: Any = {
     "axes.axisbelow": True,
@@ -61,6 +67,14 @@ _STYLE: Any = {
     "font.size": 10.5,
     "grid.color": "#E8E8E8",
 }
+
+
+class _Figure(Figure):
+    """A figure that embeds TrueType fonts, since many publishers refuse the default, Type 3."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with mpl.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*arguments, **options)
 
 
 def method_name(method: str) -> str:
@@ -94,12 +108,12 @@ def new_figure(
     Returns
     -------
     figure : matplotlib.figure.Figure
-        The figure, which pyplot does not know of.
+        The figure, which pyplot does not know of. Saved as a PDF, it embeds TrueType fonts.
     axes : Axes or array of Axes
         Its panels.
     """
     with mpl.rc_context(_STYLE):
-        figure = Figure(figsize=(7, height), layout="constrained")
+        figure = _Figure(figsize=(7, height), layout="constrained")
         return figure, figure.subplots(rows, columns, **options)
 
 
@@ -123,8 +137,8 @@ def forecast_profiles(schedules: pd.DataFrame, actual: pd.Series, unit: str = "k
     days = (schedules.index - schedules.index[0]) / pd.Timedelta(days=1)
     with _chart("Days", f"Net demand ({unit})") as (figure, axes):
         axes.plot(days, actual.loc[schedules.index], color=colour("Actual"), lw=1, label="Actual")
-        for method, schedule in schedules.items():
-            axes.plot(days, schedule, **_line(method))
+        for method, style in _lines(schedules).items():
+            axes.plot(days, schedules[method], **style)
     return figure
 
 
@@ -132,17 +146,18 @@ def cost_tails(costs: pd.DataFrame, unit: str = "$") -> Figure:
     """For each method, the share of the rows that cost more than a given amount."""
     shares = np.linspace(0, 1, 401)
     with _chart(f"Overall cost ({unit})", "Share that costs more (%)") as (figure, axes):
-        for method, column in costs.items():
-            axes.plot(np.quantile(column, shares), 100 * (1 - shares), **_line(method))
+        for method, style in _lines(costs).items():
+            axes.plot(np.quantile(costs[method], shares), 100 * (1 - shares), **style)
     return figure
 
 
 def interval_plot(intervals: pd.DataFrame, label: str) -> Figure:
     """The result of `vppbook.study.reductions`, as points with their intervals."""
     figure, axes = new_figure(height=1 + 0.36 * len(intervals))
+    styles = _lines(intervals.index)
     for place, (method, row) in enumerate(intervals.iterrows()):
-        axes.plot([row["low"], row["high"]], [place, place], color=colour(method), lw=2)
-        axes.plot(row["reduction"], place, "o", color=colour(method))
+        axes.plot([row["low"], row["high"]], [place, place], color=styles[method]["color"], lw=2)
+        axes.plot(row["reduction"], place, "o", color=styles[method]["color"])
     axes.axvline(0, color="black", lw=0.8)
     axes.set_yticks(range(len(intervals)), intervals.index.map(method_name), parse_math=False)
     axes.set(xlabel=label, ylim=(len(intervals) - 0.5, -0.5))
@@ -161,10 +176,19 @@ def _identifier(name: str) -> str:
     return next((method for method, term in _NAMES.items() if term == name), name)
 
 
-def _line(method: str) -> dict[str, Any]:
-    """The arguments of ``Axes.plot`` for a method's line."""
-    dashes = "--" if method.endswith(" + features") else _DASHES.get(_identifier(method), "-")
-    return {"color": colour(method), "ls": dashes, "lw": 1.6, "label": method_name(method)}
+def _lines(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Each method's arguments of ``Axes.plot``. One without a colour gets one that is free."""
+    colours = {method: colour(method) for method in methods}
+    free = cycle([ink for ink in _FURTHER if ink not in colours.values()] or _FURTHER)
+    return {
+        method: {
+            "color": next(free) if ink == colour("") else ink,
+            "ls": "--" if method.endswith(" + features") else _DASHES.get(_identifier(method), "-"),
+            "lw": 1.6,
+            "label": method_name(method),
+        }
+        for method, ink in colours.items()
+    }
 
 
 @contextmanager
@@ -173,5 +197,10 @@ def _chart(xlabel: str, ylabel: str) -> Iterator[tuple[Figure, Axes]]:
     figure, axes = new_figure()
     yield figure, axes
     axes.set(xlabel=xlabel, ylabel=ylabel)
-    count = len(axes.lines)
-    figure.legend(loc="outside upper center", ncols=count if count <= 4 else 3, frameon=False)
+    labels = [textwrap.fill(str(line.get_label()), _LEGEND_LETTERS - 20) for line in axes.lines]
+    columns = max(_LEGEND_LETTERS // (8 + max(map(len, labels))), 1)
+    rows = math.ceil(len(labels) / columns)
+    style: dict[str, Any] = {"ncols": math.ceil(len(labels) / rows), "frameon": False}
+    for text in figure.legend(axes.lines, labels, loc="outside upper center", **style).texts:
+        text.set_parse_math(False)
+    figure.set_figheight(figure.get_figheight() + 0.22 * max(rows - 2, 0))

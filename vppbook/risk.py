@@ -6,7 +6,14 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vppbook._checks import Floats, check_beta, finite_vector, probabilities
+from vppbook._checks import (
+    Floats,
+    check_beta,
+    finite_pair,
+    finite_vector,
+    in_order_of,
+    probabilities,
+)
 
 __all__ = ["cvar", "high_cost", "mean_cost", "rmse", "value_at_risk"]
 
@@ -42,7 +49,8 @@ def cvar(costs: ArrayLike, beta: float, sample_weight: ArrayLike | None = None) 
     beta : float in [0, 1)
         Risk level; 0 gives the plain mean.
     sample_weight : array-like of shape (n,), optional
-        Relative probabilities of the samples.
+        Relative probabilities of the samples. If they have the pandas index of `costs` in another
+        order, they are first put in its order.
 
     Returns
     -------
@@ -105,6 +113,7 @@ def _checked_tail(
     costs: ArrayLike, beta: float, sample_weight: ArrayLike | None
 ) -> tuple[float, float]:
     """The VaR and the CVaR, after checking the arguments."""
+    (sample_weight,) = in_order_of(costs, sample_weight=sample_weight)
     values = finite_vector(costs, "costs")
     weights = None if sample_weight is None else probabilities(sample_weight, len(values))
     return tail_of(values, check_beta(beta), weights)
@@ -132,8 +141,6 @@ def high_cost(costs: ArrayLike, beta: float) -> float:
 
 
 def rmse(forecast: ArrayLike, actual: ArrayLike) -> float:
-    """Root mean squared error of a forecast."""
-    predicted, observed = finite_vector(forecast, "forecast"), finite_vector(actual, "actual")
-    if len(predicted) != len(observed):
-        raise ValueError(f"forecast has {len(predicted)} rows but actual has {len(observed)}")
+    """Root mean squared error of a forecast. Rows are matched as in `Fleet.cost`."""
+    predicted, observed = finite_pair(forecast, actual)
     return float(np.sqrt(np.mean((predicted - observed) ** 2)))

@@ -146,7 +146,7 @@ def test_an_unbounded_bet_gets_limits_and_a_note(market, capsys):
         (
             '"single", capacity = inf}]\ndown',
             "0, capacity = inf}]\ndown",
-            r"at 2025-11-03 .* finite",
+            r"at 2025-10-27 .* finite.* swapped",
         ),
     ],
 )

@@ -50,9 +50,11 @@ def test_fallback_is_rare():
 def test_the_fallback_finds_the_same_optimum(rows, monkeypatch):
     fast = CVaRForecaster().fit(*rows)
     monkeypatch.setattr(_exact, "choose", lambda *_, **__: None)
+    second = CVaRForecaster().fit(*rows)
+    monkeypatch.setattr(_solve, "follow_path", lambda _: [])
     slow = CVaRForecaster().fit(*rows)
-    assert (fast.solver_, slow.solver_) == ("structured", "HIGHS")
-    assert slow.objective_ == pytest.approx(fast.objective_, rel=1e-10)
+    assert (fast.solver_, second.solver_, slow.solver_) == ("structured", "structured", "HIGHS")
+    assert [second.objective_, slow.objective_] == pytest.approx([fast.objective_] * 2, rel=1e-10)
     assert slow.gap_ < 1e-6
 
 
@@ -60,6 +62,7 @@ def test_a_wrong_answer_is_never_accepted(problem, monkeypatch):
     right = next(_exact.refine(problem, approach(problem)))
     wrong = replace(right, theta=right.theta + 1e-2)
     monkeypatch.setattr(_solve, "refine", lambda *_: [wrong])
+    monkeypatch.setattr(_solve, "follow_path", lambda _: [wrong])
     assert _solve.solve(problem, "auto").solver == "HIGHS"
     monkeypatch.setattr(_solve, "solve_by_stage", lambda _: wrong)
     with pytest.raises(RuntimeError, match="not provably optimal"):

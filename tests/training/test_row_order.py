@@ -7,6 +7,8 @@ from sklearn import config_context
 from sklearn.linear_model import LinearRegression
 
 from vppbook import CVaRForecaster, Fleet, MarginForecaster, cost_scorer
+from vppbook.risk import cvar, rmse, value_at_risk
+from vppbook.training import FeasibilityWarning, NeighbourScheduler, ResidualScheduler
 
 GRID = Fleet([("spot", 500)], up=[("up", np.inf)], down=[("down", np.inf)])
 
@@ -68,3 +70,39 @@ def test_row_numbers_and_repeated_labels_get_a_warning_instead(table, labels):
     with pytest.warns(UserWarning, match="prices has the index of the net demand in another order"):
         costs = GRID.cost(60, mixed["y"], mixed.set_axis(labels))
     np.testing.assert_array_equal(costs, GRID.cost(60, mixed["y"], mixed))
+
+
+def test_the_risk_measures_follow_the_index():
+    costs = pd.Series({"a": 10, "b": 20, "c": 100})
+    weights = pd.Series({"c": 0.05, "b": 0.15, "a": 0.8})
+    assert cvar(costs, 0.5, weights) == pytest.approx(22)
+    assert value_at_risk(costs, 0.5, weights) == 10
+    assert rmse(costs, costs[::-1]) == 0
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        CVaRForecaster(),
+        MarginForecaster(),
+        MarginForecaster(regressor=LinearRegression()),
+        NeighbourScheduler(n_scenarios=5),
+        ResidualScheduler(),
+    ],
+    ids=repr,
+)
+def test_features_follow_the_index_of_the_target(table, model):
+    X, y = table[["x"]], table["y"]
+    np.testing.assert_array_equal(model.fit(shuffled(X), y).predict(X), model.fit(X, y).predict(X))
+
+
+def test_the_scorer_follows_the_index_of_the_target(table):
+    X, y = table[["x"]], table["y"]
+    model, scorer = LinearRegression().fit(X, y), cost_scorer(Fleet.paper())
+    assert scorer(model, shuffled(X), y) == scorer(model, X, y)
+
+
+@pytest.mark.parametrize("model", [CVaRForecaster(), MarginForecaster()], ids=repr)
+def test_a_differenced_target_gets_a_warning(table, model):
+    with pytest.warns(FeasibilityWarning, match="not differenced or transformed"):
+        model.fit(table[["x"]][1:], table["y"].diff()[1:])

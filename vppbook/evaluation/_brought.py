@@ -21,7 +21,7 @@ def by_label(methods: Methods) -> dict[str, Any]:
     """Each method under its label. A bare name is its own label."""
     if isinstance(methods, Mapping):
         return dict(methods)
-    names = [methods] if isinstance(methods, str) or _is_model(methods) else methods
+    names: Any = [methods] if isinstance(methods, str) or _is_model(methods) else methods
     if callable(names) or is_pandas(names) or not all(isinstance(name, str) for name in names):
         raise ValueError('methods must be names, or have labels, as in methods={"Mine": method}')
     return {name: name for name in names}

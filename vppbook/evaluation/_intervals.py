@@ -73,14 +73,11 @@ def reductions(
     """
     check_choice(tail, _TAILS, "tail")
     beta = None if beta is None else check_beta(beta)
-    if resamples < 1:
-        raise ValueError(f"resamples must be 1 or more, got {resamples}")
-    if max_block_days is not None and not (
-        isinstance(max_block_days, Integral) and max_block_days >= 1
-    ):
-        raise ValueError(
-            f"max_block_days must be a whole number, 1 or more, got {max_block_days!r}"
-        )
+    counts = {"resamples": resamples, "block_days": block_days, "max_block_days": max_block_days}
+    for name, count in counts.items():
+        is_open = count is None and name == "max_block_days"
+        if not is_open and not (isinstance(count, Integral) and count >= 1):
+            raise ValueError(f"{name} must be a whole number, 1 or more, got {count!r}")
     given = list(costs.values()) if isinstance(costs, Mapping) else [costs]
     cases = [_outcomes(case, baseline, periods) for case in given]
     if len({frozenset(case) for case in cases}) != 1:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from vppbook._lazy import on_first_use
 from vppbook.features._context import WEATHER as WEATHER
+from vppbook.features._context import check_hours as check_hours
 from vppbook.features._context import noon_context, paper_context
 from vppbook.features._gate import NOON as NOON
 from vppbook.features._gate import Gate as Gate

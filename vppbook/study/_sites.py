@@ -8,7 +8,7 @@ import pandas as pd
 
 from vppbook._clock import DAY, local_days
 from vppbook.evaluation import Methods, Split, hourly_costs, reductions, walk_forward
-from vppbook.features import NOON, WEATHER, paper_context
+from vppbook.features import NOON, WEATHER, check_hours, paper_context
 from vppbook.operation import Fleet
 
 _FIRST_TRAINING, _REFIT, _WINDOW = 182 * DAY, 91 * DAY, 730 * DAY
@@ -89,6 +89,8 @@ class SiteTrial:
 
         `ratio` is the penalty ratio of the fixed prices.
         """
+        if not 0 <= ratio <= 1:
+            raise ValueError(f"ratio must lie between 0 and 1, got {ratio!r}")
         deficit, surplus = ratio * _PENALTIES, (1 - ratio) * _PENALTIES
         fleet = self.fleet(_PRICE, up=_PRICE + deficit, down=_PRICE - surplus)
         schedules = walk_forward(self.splits, fleet, 0, ["Qua-E", "Val-N"])
@@ -107,6 +109,7 @@ def site_trial(hours: pd.DataFrame, *, known_at_noon: bool = True) -> SiteTrial:
     A table with the paper's weather columns gets `paper_context`, which takes `known_at_noon`.
     Any other gets net demand 2, 3 and 7 days before, and its columns that start with "forecast".
     """
+    check_hours(hours, "net_demand")
     if set(WEATHER) <= set(hours):
         X = paper_context(hours, known_at_noon=known_at_noon)
     else:
@@ -115,15 +118,16 @@ def site_trial(hours: pd.DataFrame, *, known_at_noon: bool = True) -> SiteTrial:
             for days in _LAG_DAYS
         }
         X = hours.filter(regex="^forecast").assign(**lags).dropna()
+    X = X[hours["net_demand"][X.index].notna()]
     y, days, splits = hours["net_demand"][X.index], local_days(X.index), []
+    if X.empty or days[-1] - days[0] < _FIRST_TRAINING:
+        raise ValueError(f"hours must span more than {_FIRST_TRAINING.days} days with features")
     for start in pd.date_range(days[0] + _FIRST_TRAINING, days[-1], freq=_REFIT):
         test = (days >= start) & (days < start + _REFIT)
         if test.any():
             newest = NOON.last_known(X.index[test][:1])[0]
             train = (X.index > newest - _WINDOW) & (X.index <= newest)
             splits.append(Split(X[train], y[train], X[test], y[test]))
-    if not splits:
-        raise ValueError(f"hours must span more than {_FIRST_TRAINING.days} days with features")
     return SiteTrial(splits[-_MOST_REFITS:])
 
 

@@ -1,5 +1,6 @@
 """What the regressors that aim at cost have in common, and least squares, which they build on."""
 
+import warnings
 from collections.abc import Iterable
 from typing import Any, Self
 
@@ -14,8 +15,33 @@ from sklearn.utils import Tags
 from sklearn.utils.metadata_routing import get_routing_for_object
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from vppbook._checks import Floats, finite_vector
+from vppbook._checks import Floats, finite_vector, in_order_of
 from vppbook.training.solver import really_varies
+
+# A fleet does not suit the data if its range cuts off a larger share of all net demand.
+_MOST_BEYOND_RANGE = 0.25
+
+
+class FeasibilityWarning(UserWarning):
+    """A fit breaks capacity limits that LP (25) does not enforce, or much of its data do."""
+
+    rows: int = 0
+    """How many training rows break them."""
+
+
+def warn_if_out_of_range(actual: Floats, lowest: float, highest: float) -> None:
+    """Warn if much of the net demand is out of range."""
+    cut_off = np.abs(actual - actual.clip(lowest, highest))
+    if cut_off.sum() > _MOST_BEYOND_RANGE * np.abs(actual).sum():
+        beyond = np.count_nonzero(cut_off)
+        warning = FeasibilityWarning(
+            f"on {beyond} of {len(actual)} training rows net demand lies beyond the fleet's "
+            f"day-ahead range of {lowest:zg} to {highest:g}, to which predict clips. y must be net "
+            "demand itself, not differenced or transformed. Check its sign and unit too; a "
+            "producer's net demand is negative, and needs an export"
+        )
+        warning.rows = int(beyond)
+        warnings.warn(warning, stacklevel=3)
 
 
 def least_squares() -> Pipeline:
@@ -54,6 +80,7 @@ class CostRegressor(RegressorMixin, BaseEstimator):
 
     def _training_data(self, X: Any, y: Any) -> tuple[Floats, Floats]:
         """`X` and `y` as checked arrays of floats. The number and names of X's columns are kept."""
+        (X,) = in_order_of(y, X=X)
         if _is_ready(X, 2) and _is_ready(y, 1) and len(X) == len(y):
             # scikit-learn's checks would take a tenth of a whole fit.
             self.n_features_in_ = X.shape[1]

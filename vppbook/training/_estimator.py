@@ -10,19 +10,12 @@ from vppbook._checks import Floats, check_beta, check_choice, in_order_of, proba
 from vppbook._periods import period_numbers, period_weights
 from vppbook.operation import TARGETS, Fleet, Prices, Stages, fleet_or_paper, stages_of
 from vppbook.risk import check_risk_weight, mean_cvar
-from vppbook.training._base import CostRegressor
+from vppbook.training._base import CostRegressor, FeasibilityWarning, warn_if_out_of_range
 from vppbook.training.solver import SOLVERS, check_prices, solve, standardise
 
 LIMITS = ("ignore", "enforce")
 # Interior-point solvers stop a hair beyond a limit that the exact optimum only touches.
 _SLACK = 1e-7
-
-
-class FeasibilityWarning(UserWarning):
-    """The optimum of LP (25) breaks capacity limits, which that LP does not enforce."""
-
-    rows: int = 0
-    """How many training rows break them."""
 
 
 class CVaRForecaster(CostRegressor):
@@ -31,6 +24,8 @@ class CVaRForecaster(CostRegressor):
     Over the coefficients, it minimises the CVaR of ``cost(forecast, y) - baseline``, where
     ``forecast = X @ coef_ + intercept_``. The baseline is 0 for the target "cost", ``cost(y, y)``
     for "imbalance", and the least cost of any schedule for "regret".
+
+    The forecast leans on purpose. So do not use it recursively, as its own lag: the lean adds up.
 
     Parameters
     ----------
@@ -73,7 +68,8 @@ class CVaRForecaster(CostRegressor):
     Warns
     -----
     FeasibilityWarning
-        If a fitted schedule or deviation lies beyond the fleet's capacity.
+        If a fitted schedule or deviation lies beyond the fleet's capacity, or if its day-ahead
+        range cuts off over a quarter of all net demand.
 
     Examples
     --------
@@ -120,15 +116,15 @@ class CVaRForecaster(CostRegressor):
     ) -> Self:
         """Train on contexts `X` and net demands `y`.
 
-        Rows are matched by position. But weights, prices or periods that have the pandas index of
-        `y` in another order are first put in its order.
+        Rows are matched by position. But any other argument that has the pandas index of `y` in
+        another order is first put in its order.
 
         Parameters
         ----------
         X : array-like of shape (n_rows, n_features)
-            What is known at the gate, which is the day-ahead deadline.
+            What is known at the gate, which is the day-ahead deadline: at most 3,000 features.
         y : array-like of shape (n_rows,)
-            Net demand.
+            Net demand itself. The fleet's prices mean nothing for a difference or a transform.
         sample_weight : array-like of shape (n_rows,), optional
             Relative probabilities. With `periods`, a weight is that of the row's whole period, so
             it must be the same throughout a period.
@@ -192,6 +188,7 @@ class CVaRForecaster(CostRegressor):
         self.solver_ = result.solver
         self._range = fleet.schedule_range
         self._by_period = len(totals) < len(actual)  # `cost_scorer` warns if it gets no periods.
+        warn_if_out_of_range(actual, *self._range)
         if not enforce:
             row_weights = weights if period is None else weights[period]
             _warn_if_infeasible(stages, forecast, actual, has_weight=row_weights > 0)

@@ -18,16 +18,13 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, v
 from vppbook._checks import Floats, Indices, check_beta, check_choice, finite_vector, in_order_of
 from vppbook._periods import period_numbers
 from vppbook.operation import TARGETS, Fleet, Prices, fleet_or_paper, stages_of
-from vppbook.training._base import CostRegressor, least_squares, routed_to
+from vppbook.training._base import CostRegressor, least_squares, routed_to, warn_if_out_of_range
 from vppbook.training._cuts import minimise
-from vppbook.training._estimator import FeasibilityWarning
 from vppbook.training._margin_risk import Scenarios, paired_scenarios
 from vppbook.training.solver import check_capacity
 
 _BINS = 10
 _FOLDS = 5
-# A fleet does not suit the data if a larger share of the net demands lies beyond its range.
-_MOST_BEYOND_RANGE = 0.9
 
 
 class MarginForecaster(CostRegressor):
@@ -76,7 +73,7 @@ class MarginForecaster(CostRegressor):
     Warns
     -----
     FeasibilityWarning
-        If nearly every net demand lies beyond the range that the fleet can schedule.
+        If the fleet's day-ahead range cuts off over a quarter of all net demand.
     UserWarning
         If prices are paired without `periods`, so that rows are taken for days.
 
@@ -120,7 +117,7 @@ class MarginForecaster(CostRegressor):
         X : array-like of shape (n_rows, n_features)
             What is known at the gate, with the rows in time order.
         y : array-like of shape (n_rows,)
-            Net demand.
+            Net demand itself, as in `CVaRForecaster.fit`.
         prices : DataFrame or mapping of arrays, optional
             The values of the fleet's named prices, matched as in `CVaRForecaster.fit`.
         periods : array-like of shape (n_rows,), optional
@@ -133,7 +130,7 @@ class MarginForecaster(CostRegressor):
         """
         fleet, beta = fleet_or_paper(self.fleet), check_beta(self.beta)
         self._check_settings()
-        prices, periods = in_order_of(y, prices=prices, periods=periods)
+        X, prices, periods = in_order_of(y, X=X, prices=prices, periods=periods)
         X, actual = self._checked_data(X, y)
         rows = len(actual)
         stages = stages_of(fleet, prices, actual.shape)
@@ -170,7 +167,7 @@ class MarginForecaster(CostRegressor):
         self.margin_, self.objective_, self.gap_ = _best_margin(scenarios, beta, self.reach)
         self.regressor_, self.levels_, self.typical_errors_ = regressor, levels, typical_errors
         self._range, self._by_period = fleet.schedule_range, period.max() + 1 < rows
-        _warn_if_out_of_range(actual, *self._range)
+        warn_if_out_of_range(actual, *self._range)
         return self
 
     def predict(self, X: ArrayLike) -> Floats:
@@ -287,17 +284,3 @@ def _best_margin(scenarios: Scenarios, beta: float, reach: float) -> tuple[float
     (margin,), (bound,) = minimise(tangent, np.array([[lowest], [highest]]))
     value, _ = risk(float(margin))
     return float(margin), value, float(abs(value - bound))
-
-
-def _warn_if_out_of_range(actual: Floats, lowest: float, highest: float) -> None:
-    """Warn if nearly every net demand is out of range. One on a limit counts for neither side."""
-    beyond = np.count_nonzero((actual < lowest) | (actual > highest))
-    within = np.count_nonzero((actual > lowest) & (actual < highest))
-    if beyond > _MOST_BEYOND_RANGE * (beyond + within):
-        warning = FeasibilityWarning(
-            f"on {beyond} of {len(actual)} training rows net demand lies beyond the fleet's "
-            f"day-ahead range of {lowest:zg} to {highest:g}, to which predict clips. Check the "
-            "sign and the unit of y; a producer's net demand is negative, and needs an export"
-        )
-        warning.rows = int(beyond)
-        warnings.warn(warning, stacklevel=3)

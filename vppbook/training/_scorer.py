@@ -81,7 +81,7 @@ class _Scorer:
     def __init__(self, scorer: Callable[..., float]) -> None:
         self._scorer = scorer
 
-    def __call__(self, estimator: Any, *data: Any, **outcomes: Any) -> float:
+    def __call__(self, estimator: Any, X: Any, y_true: Any, **outcomes: Any) -> float:
         if getattr(forecaster_in(estimator), "_by_period", False) and "periods" not in outcomes:
             # A search would swallow an error, and then return its first candidate as the best.
             warnings.warn(
@@ -89,7 +89,7 @@ class _Scorer:
                 "did not reach the scorer; call sklearn.set_config(enable_metadata_routing=True)",
                 stacklevel=2,
             )
-        return self._scorer(estimator, *data, **outcomes)
+        return self._scorer(estimator, *in_order_of(y_true, X=X), y_true, **outcomes)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(object.__getattribute__(self, "_scorer"), name)

@@ -165,10 +165,9 @@ def _about_training(
             "The fleet's limits were enforced in training, since at these prices an ever larger "
             "bet would pay without them."
         )
-    for warning in caught:
-        if isinstance(warning.message, FeasibilityWarning):
-            yield (
-                f"On {warning.message.rows:,} training rows the fit asks more of the fleet than it "
-                "can do, so the training CVaR is only approximate. Schedules are clipped to the "
-                "day-ahead range."
-            )
+    warned = [one.message for one in caught]
+    if beyond := [one.rows for one in warned if isinstance(one, FeasibilityWarning)]:
+        yield (
+            f"On {max(beyond):,} training rows the fit asks more of the fleet than it can do, so "
+            "the training CVaR is only approximate. Schedules are clipped to the day-ahead range."
+        )

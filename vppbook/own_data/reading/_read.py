@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -71,7 +72,7 @@ def read_as(
 ) -> Table:
     """`read_table`, for a caller that knows each column's role before any change of step."""
     is_one = isinstance(path, str | bytes | pd.DataFrame | io.IOBase)
-    given = list(path) if isinstance(path, Iterable) and not is_one else [path]
+    given: list[Any] = list(path) if isinstance(path, Iterable) and not is_one else [path]
     for one in given:
         check_kind("path", one, str | os.PathLike, "a file's name, so save a DataFrame with to_csv")
     check_kind("options", options, ReadOptions | None, "a ReadOptions")

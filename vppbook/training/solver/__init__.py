@@ -5,6 +5,7 @@
 - `_hinges` writes each row's cost as a line plus hinges, ``max(forecast - kink, 0)``.
 - `_smooth` gets close to the optimum, by Newton's method with the kinks rounded off.
 - `_exact` finishes on the few kinks that are still in doubt, with the LP in `_small_lp`.
+- `_interior` takes the place of those two steps where the features are many.
 - `_reference` is the whole LP as the paper writes it, and the fallback.
 - `_well_posed` refuses a problem that has no optimum.
 """

@@ -12,16 +12,15 @@ import numpy as np
 
 from vppbook._checks import Floats, Indices
 from vppbook.training.solver._hinges import Hinges
-from vppbook.training.solver._problem import Problem, Solution
+from vppbook.training.solver._problem import FEASIBILITY_TOLERANCE, Problem, Solution
 from vppbook.training.solver._small_lp import Columns, choose
 from vppbook.training.solver._smooth import Estimate, affordable, scattered, smoothed
 from vppbook.training.solver._well_posed import refuse_if_unbounded_along
 
-_MAX_ROUNDS = 60
+# Rounds times coefficients. Ties can need many rounds, so `_interior` takes over.
+_MOST_WORK = 400
 _GROWTH = 4  # Of the box that confines a step, after a step that reached its side.
 _ROUNDING = 1e-13
-FEASIBILITY_TOLERANCE = 1e-9
-"""The overshoot that counts as rounding."""
 
 
 def refine(problem: Problem, estimate: Estimate) -> Iterator[Solution]:
@@ -32,16 +31,13 @@ def refine(problem: Problem, estimate: Estimate) -> Iterator[Solution]:
     """
     doubts = _Doubts(problem, estimate)
     reach = 2 * np.append(np.full(len(estimate.theta), estimate.band), estimate.tail_band)
-    for _ in range(_MAX_ROUNDS):
+    for _ in range(_MOST_WORK // len(reach)):
         solution, alpha, held_back = doubts.settle(reach)
         if solution is not None:
             forecast = solution.theta @ problem.basis
             if held_back:
                 refuse_if_unbounded_along(problem, solution.theta - estimate.theta)
-            elif (
-                not problem.enforce
-                or np.abs(problem.overshoot(forecast)).max() <= FEASIBILITY_TOLERANCE
-            ):
+            elif problem.allows(forecast):
                 yield solution
             if not doubts.widen(solution, forecast, alpha) and not held_back:
                 return

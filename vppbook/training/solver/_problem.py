@@ -12,14 +12,17 @@ from vppbook.risk import mean_cvar
 from vppbook.training.solver._hinges import Hinges, hinges_between, rows_of
 
 # Rows per pass: few enough that a pass's temporaries stay in the processor's cache.
-_BLOCK_ROWS = 12_000
+_BLOCK_ROWS, _BLOCK_CELLS = 12_000, 600_000
 # With more kinks than this, each row looks only at those near its own forecast.
 _FEW_KINKS = 10
+FEASIBILITY_TOLERANCE = 1e-9
+"""The overshoot that counts as rounding."""
 
 
-def blocks(rows: int) -> list[slice]:
-    """Slices that cover this many rows, each small enough for one pass."""
-    return [slice(start, start + _BLOCK_ROWS) for start in range(0, rows, _BLOCK_ROWS)]
+def blocks(rows: int, width: int = 1) -> list[slice]:
+    """Slices that cover this many rows of this width, each small enough for one pass."""
+    size = min(_BLOCK_ROWS, max(_BLOCK_CELLS // width, width))
+    return [slice(start, start + size) for start in range(0, rows, size)]
 
 
 @dataclass(frozen=True)
@@ -120,6 +123,10 @@ class Problem:
         """How far each forecast lies above its limits, or (negative) below them."""
         lowest, highest = self.limits
         return forecast - np.minimum(np.maximum(forecast, lowest), highest)
+
+    def allows(self, forecast: Floats) -> bool:
+        """Whether the forecasts keep any limits that are enforced."""
+        return not self.enforce or np.abs(self.overshoot(forecast)).max() <= FEASIBILITY_TOLERANCE
 
     def hinges(self, low: Floats, high: Floats) -> Hinges:
         """The rows' costs, exact for forecasts from `low` to `high`."""

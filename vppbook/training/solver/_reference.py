@@ -15,6 +15,8 @@ SOLVER_OPTIONS: dict[str, dict[str, Any]] = {
     "CLARABEL": {"max_iter": 500},
     "HIGHS": {},
 }
+# A mean with less weight than this is below the solvers' tolerances, and can pass for unbounded.
+_NEGLIGIBLE = 1e-7
 # A table of slopes, and the constraint that puts an epigraph variable above those pieces.
 Epigraph = tuple[Floats, Any]
 
@@ -65,7 +67,7 @@ def _minimise_cvar(
         if problem.enforce and np.isfinite(limit[0])
     ]
     objective = problem.risk_weight * alpha + problem.tail_limit @ chi  # (25a)
-    if problem.risk_weight < 1:
+    if problem.risk_weight < 1 - _NEGLIGIBLE:
         objective += problem.floor @ costs
     constraints += [constraint for _, constraint in limits]
     program = cp.Problem(cp.Minimize(objective), constraints)

@@ -146,7 +146,11 @@ def _start(problem: Problem) -> Estimate:
         estimate = approach(sample, 10 * (size * len(sample.actual)) ** 0.5)
         if not estimate.ran_away:
             return estimate.narrowed(2.5)._replace(doubtful=_SUBSAMPLE_FACTOR * estimate.doubtful)
+    return from_least_squares(problem)
 
+
+def from_least_squares(problem: Problem) -> Estimate:
+    """The least-squares fit, with bands about as wide as its errors."""
     weights = problem.spread(problem.weights)
     weights = weights / weights.sum()
     theta = problem.basis @ (weights * problem.actual)

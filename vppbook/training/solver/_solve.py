@@ -1,5 +1,6 @@
 """Choosing a solver for LP (25), and bounding how far its answer can be from the optimum."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -7,8 +8,9 @@ import numpy as np
 
 from vppbook._checks import Floats
 from vppbook.operation import CostCurve
-from vppbook.training.solver._exact import FEASIBILITY_TOLERANCE, refine
-from vppbook.training.solver._problem import Problem, Solution, lower_bound
+from vppbook.training.solver._exact import refine
+from vppbook.training.solver._interior import follow_path
+from vppbook.training.solver._problem import FEASIBILITY_TOLERANCE, Problem, Solution, lower_bound
 from vppbook.training.solver._reference import SOLVER_OPTIONS, solve_as_written, solve_by_stage
 from vppbook.training.solver._smooth import approach
 from vppbook.training.solver._well_posed import infeasible, refuse_if_unbounded_along
@@ -18,6 +20,8 @@ SOLVERS = ("auto", *SOLVER_OPTIONS)
 _EXACT, _EXACT_FALLBACK = 1e-9, 1e-6
 # An objective that cancels to zero, as a regret can, is judged against this share of a cost.
 _LEAST_SCALE = 1e-3
+# With more coefficients than this, the small LPs are slower than the interior-point method.
+_NARROW = 128
 
 
 class Result(NamedTuple):
@@ -35,8 +39,9 @@ def solve(problem: Problem, solver: str) -> Result:
     """The optimum, by the named solver. "auto" tries the fast one, and falls back to HiGHS.
 
     The fast solver gets close by smoothing (`approach`), and then solves small LPs (`refine`)
-    until one answer's objective meets its dual bound on all rows. "auto" returns nothing without
-    that proof. A named solver's answer is returned as it is, beside its bound.
+    until one answer's objective meets its dual bound on all rows. If that fails, or the features
+    are many, it uses `follow_path`. "auto" returns nothing without that proof. A named solver's
+    answer is returned as it is, beside its bound.
     """
     if problem.enforce and _least_overshoot(problem) > 0:
         raise infeasible()
@@ -45,16 +50,23 @@ def solve(problem: Problem, solver: str) -> Result:
         return Result(solution.theta, lower_bound(problem, solution), solver)
 
     problem = problem.prepared()
-    estimate = approach(problem)
-    if estimate.ran_away:
-        refuse_if_unbounded_along(problem, estimate.theta)
-    for solution in refine(problem, estimate):
+    for solution in _candidates(problem):
         if result := _certified(problem, solution, "structured", tolerance=_EXACT):
             return result
     # The fallback solves the whole LP.
     if result := _certified(problem, solve_by_stage(problem), "HIGHS", tolerance=_EXACT_FALLBACK):
         return result
     raise RuntimeError("solver HIGHS returned a fit to LP (25) that is not provably optimal")
+
+
+def _candidates(problem: Problem) -> Iterator[Solution]:
+    """What the fast solver takes for the optimum, for as long as the caller asks for more."""
+    if len(problem.basis) <= _NARROW:
+        estimate = approach(problem)
+        if estimate.ran_away:
+            refuse_if_unbounded_along(problem, estimate.theta)
+        yield from refine(problem, estimate)
+    yield from follow_path(problem)
 
 
 def _certified(problem: Problem, solution: Solution, name: str, tolerance: float) -> Result | None:

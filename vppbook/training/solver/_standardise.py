@@ -22,6 +22,8 @@ _WELL_CONDITIONED = 1e-6
 _COLLINEAR = 1e-11
 # Kinks count as out of reach beyond this multiple of the largest net demand.
 _FAR = 1e3
+# Time grows with the cube of this number, and here a fit already takes minutes.
+_MOST_FEATURES = 3000
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,11 @@ def standardise(
 
     `period` numbers each row's period from 0, and `weights` has an entry for each period.
     """
+    if X.shape[1] > _MOST_FEATURES:
+        raise ValueError(
+            f"X has {X.shape[1]:,} features, and a fit takes at most {_MOST_FEATURES:,}; reduce "
+            "them, as with PCA, or train on vppbook.cvar_loss"
+        )
     if beta == 0 or risk_weight == 0:  # Either way, the objective is the mean alone.
         beta, risk_weight = 0.0, 1.0
     day_ahead, real_time = stages.day_ahead.curve, stages.real_time.curve
@@ -148,7 +155,7 @@ def _orthonormal_basis(X: Floats, weights: Floats) -> tuple[Floats, Floats, Floa
     else:
         # The Gram matrix squares the condition number; QR tells collinear from nearly collinear.
         triangle = np.empty((0, features))
-        for block in blocks(rows):
+        for block in blocks(rows, features):
             scaled = (storage[1:, block].T - shift) * np.sqrt(weights[block])[:, None] * scale
             triangle = np.asarray(np.linalg.qr(np.vstack([triangle, scaled]), mode="r"))
         _, lengths, axes = np.linalg.svd(triangle, full_matrices=False)
