@@ -3,6 +3,7 @@ root: book/intro
 parts:
   - caption: Try it first
     chapters:
+      - file: notebooks/00_one_page
       - file: book/explorer
   - caption: The paper, step by step
     numbered: 1

@@ -122,7 +122,8 @@ def test_visible_code_uses_no_name_from_a_folded_cell(cells):
 
 def test_a_chapter_ends_with_a_summary_exercises_and_further_reading(chapter, cells):
     ending = re.findall(r"(?m)^## (.*)", prose(cells))[-3:]
-    assert (ending == ["Summary", "Exercises", "Further reading"]) == chapter.name[0].isdigit()
+    is_numbered = bool(re.match(r"0[1-9]|1\d", chapter.name))
+    assert (ending == ["Summary", "Exercises", "Further reading"]) == is_numbered
 
 
 def test_the_prose_is_plain_markdown(cells):
