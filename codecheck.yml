@@ -34,8 +34,6 @@ manifest:
   comment: A table under "The result that the book will reach"
 - file: _build/results/chapters/02_day_ahead/figure1.png
   comment: A figure under "The operator buys the forecast as cheaply as possible"
-- file: _build/results/chapters/02_day_ahead/figure2.png
-  comment: A figure under "The price stays put while the forecast moves"
 - file: _build/results/chapters/03_real_time/figure1.png
   comment: A figure under "Flexible resources absorb the deviation"
 - file: _build/results/chapters/03_real_time/figure2.png
@@ -45,14 +43,12 @@ manifest:
 - file: _build/results/chapters/04_partitions/table1.md
   comment: A table under "One sample per partition gives its line"
 - file: _build/results/chapters/04_partitions/figure2.png
-  comment: A figure under "Eight pieces make the overall cost"
+  comment: A figure under "The cost is a valley along the perfect forecast"
 - file: _build/results/chapters/05_convexity/figure1.png
   comment: A figure under "A sum of two maxima is convex"
 - file: _build/results/chapters/05_convexity/figure2.png
-  comment: A figure under "A sum of two maxima is convex"
-- file: _build/results/chapters/05_convexity/figure3.png
   comment: A figure under "Crossing prices break the partitions, but not convexity"
-- file: _build/results/chapters/05_convexity/figure4.png
+- file: _build/results/chapters/05_convexity/figure3.png
   comment: A figure under "A minimum generation level breaks convexity itself"
 - file: _build/results/chapters/06_risk/figure1.png
   comment: A figure under "VaR is where the tail starts, and CVaR is its mean"

@@ -18,14 +18,25 @@
 # - derive its dual, as the search for the best lower bound on the cost;
 # - read the dual variables as prices, which turn "the cost of an LP" into a formula in the forecast.
 
+# %% tags=["parameters"]
+# Parameters: change a value, then run all cells.
+day_ahead = [(25, 70), (30, 70)]  # (price, capacity) of each generator
+up = [(55, 60), (60, 60)]  # the same for a deficit; a capacity may be "inf"
+down = [(18, 60), (16, 60)]  # and for a surplus, with the price that each pays
+
 # %%
 import cvxpy as cp
 import numpy as np
+from matplotlib.axes import Axes
 
 from vppbook import Fleet
-from vppbook.notebook import answer, show
-from vppbook.operation import dispatch_day_ahead, solve_day_ahead
+from vppbook.notebook import Findings, answer, show, slider
+from vppbook.operation import dispatch_day_ahead, partitions
 from vppbook.plots import new_figure
+
+# %%
+fleet = Fleet(day_ahead=day_ahead, up=up, down=down)
+finding = Findings(fleet=fleet == Fleet.paper())
 
 # %% [markdown]
 # ## The operator buys the forecast as cheaply as possible
@@ -53,45 +64,60 @@ from vppbook.plots import new_figure
 
 # %% [markdown]
 # We write the model in [CVXPY](../book/references.md#diamond2016), line for line, and solve it for
-# the paper's two generators and a forecast of 100 kW.
+# the paper's two generators and a forecast of 100 kW. An unlimited generator gets a capacity that it
+# never reaches.
 
 # %%
-fleet = Fleet.paper()
-rho, p_max = np.transpose(fleet.day_ahead)  # prices and capacities
-forecast = 100
+rho, p_max = np.nan_to_num(fleet.day_ahead, posinf=1e9).T
+span = partitions(fleet, "day_ahead", finite=True)["upper"].max()
+forecast = span * 5 / 7  # 100 of the paper's 140 kW
 
-p = cp.Variable(2)
-cost = rho @ p  # (1a)
-balance = cp.sum(p) == forecast  # (1b)
-limits = [p >= 0, p <= p_max]  # (1c)
 
-primal = cp.Problem(cp.Minimize(cost), [balance, *limits])
-primal.solve(solver="HIGHS")
-print(f"outputs {p.value} kW, cost ${primal.value:.0f}")
+def dispatch(forecast: float, p_max: np.ndarray) -> tuple:
+    """The least cost, and the outputs that give it."""
+    p = cp.Variable(len(rho))
+    cost = rho @ p  # (1a)
+    balance = cp.sum(p) == forecast  # (1b)
+    limits = [p >= 0, p <= p_max]  # (1c)
+    primal = cp.Problem(cp.Minimize(cost), [balance, *limits])
+    return primal.solve(solver="HIGHS"), p.value
+
+
+least, outputs = dispatch(forecast, p_max)
+print(f"outputs {outputs.round(1)} kW, cost ${least:.0f}")
 
 # %% [markdown]
 # No solver was needed to see this. The cheaper generator runs in full, and the more expensive one
 # makes up the rest. The ranking of resources by price is called the *merit order*, and the last one
 # that is used is the *marginal* one.
 
+
 # %% tags=["hide-input"]
 # Draw the merit order.
+def draw_merit_order(axes: Axes, at: float) -> None:
+    """Each generator as a block, shaded as far as this forecast uses it."""
+    starts = np.cumsum(p_max) - p_max
+    used = dispatch_day_ahead(fleet, at).output
+    outline = {"align": "edge", "edgecolor": "#444444"}
+    axes.bar(starts, rho, p_max, color="white", **outline)
+    axes.bar(starts, rho, used, color="#C5DFEF", **outline)
+    axes.axvline(at, color="#882255", lw=2, label=r"forecast $\hat y$")
+    axes.set(xlabel="Power (kW)", ylabel="Price ($/kW)", xlim=(0, 1.03 * span))
+    axes.margins(y=0.25)
+
+
 figure, axes = new_figure(height=2.4)
-starts = np.cumsum(p_max) - p_max
-outline = {"align": "edge", "edgecolor": "#444444"}
-axes.bar(starts, rho, p_max, color="white", **outline)
-axes.bar(starts, rho, p.value, color="#C5DFEF", **outline)
-for j, (start, output) in enumerate(zip(starts, p.value, strict=True), 1):
-    label = f"Generator {j}\n{output:.0f} kW"
-    axes.text(start + output / 2, 11, label, ha="center")
-axes.axvline(forecast, color="#882255", lw=2)
-axes.text(forecast + 2, 33, r"forecast $\hat y$", color="#882255")
-axes.set(xlabel="Power (kW)", xlim=(0, 145))
-axes.set(ylabel="Marginal cost ($/kW)", ylim=(0, 37))
+draw_merit_order(axes, forecast)
+edges = np.minimum([0, *np.cumsum(p_max)], span)
+for j, (start, width) in enumerate(zip(edges, np.diff(edges), strict=False)):
+    if width > span / 6:
+        label = f"Generator {j + 1}\n{outputs[j]:z.0f} kW"
+        axes.text(start + span / 60, rho[j] / 2, label, va="center")
+axes.legend(frameon=False, loc="upper left")
 show(
     figure,
     "The day-ahead merit order, after the paper's Figure 2a. The shaded area is the cost.",
-    alt="Two blocks of height 25 and 30 dollars per kW, shaded up to a forecast of 100 kW.",
+    alt=f"A rising block for each generator, shaded up to a forecast of {forecast:.0f} kW.",
 )
 
 # %% [markdown]
@@ -142,17 +168,16 @@ show(
 
 # %%
 lam = cp.Variable()
-nu_lower = cp.Variable(2, nonneg=True)  # (2c)
-nu_upper = cp.Variable(2, nonneg=True)
+nu_lower = cp.Variable(len(rho), nonneg=True)  # (2c)
+nu_upper = cp.Variable(len(rho), nonneg=True)
 bound = lam * forecast - nu_upper @ p_max  # (2a)
 drops_out = rho - lam + nu_upper - nu_lower == 0  # (2b)
 
-dual = cp.Problem(cp.Maximize(bound), [drops_out])
-dual.solve(solver="HIGHS")
+best = cp.Problem(cp.Maximize(bound), [drops_out]).solve(solver="HIGHS")
 
-assert np.isclose(dual.value, primal.value)
-print(f"lambda {lam.value:.0f}, nu_upper {nu_upper.value}")
-print(f"best bound ${dual.value:.0f}, least cost ${primal.value:.0f}")
+assert np.isclose(best, least)
+print(f"lambda {lam.value:g}, nu_upper {nu_upper.value.round(2)}")
+print(f"best bound ${best:.0f}, least cost ${least:.0f}")
 
 # %% [markdown]
 # The solver has found our own argument: charge 30, and take off 5 for each kilowatt of generator 1.
@@ -171,31 +196,37 @@ print(f"best bound ${dual.value:.0f}, least cost ${primal.value:.0f}")
 # And $\bar\nu_j$ is generator $j$'s *rent*, the amount by which it undercuts that price: what one
 # more kilowatt of its capacity would save. So the dual objective says: pay the marginal price for
 # everything, then take back the rents. We test both readings by nudging the problem and solving it
-# again. The package's `solve_day_ahead` solves the same two LPs that we have just written.
+# again.
 
 # %%
-extra_cost = solve_day_ahead(fleet, forecast + 1).cost - primal.value
+nudge = span / 1000
+extra_cost = (dispatch(forecast + nudge, p_max)[0] - least) / nudge
+saving = (least - dispatch(forecast, p_max + nudge)[0]) / nudge
 
-larger = Fleet([(25, 71), (30, 70)], fleet.up, fleet.down)
-saving = primal.value - solve_day_ahead(larger, forecast).cost
-
-assert np.allclose([extra_cost, saving], [lam.value, nu_upper.value[0]])
-print(f"1 kW more forecast costs {extra_cost:.0f}; lambda is {lam.value:.0f}")
-print(f"1 kW more capacity saves {saving:.0f}; rent is {nu_upper.value[0]:.0f}")
+print(f"more forecast costs {extra_cost:.4g} per kW; lambda is {lam.value:.4g}")
+rents = nu_upper.value.sum()
+print(f"more of each capacity saves {saving:.4g}; the rents are {rents:.4g}")
+finding(
+    np.allclose([extra_cost, saving], [lam.value, rents]),
+    "the duals equal these slopes, as they do away from a breakpoint",
+)
 
 # %% [markdown]
 # **Caution (The sign of a solver's dual).** A solver finds the duals while it solves the primal, but
 # sign conventions differ. CVXPY writes the balance's term in $L$ with the opposite sign, so it
 # reports $-\lambda$. When in doubt, nudge the problem as we did.
 
-# %% tags=["hide-input"]
-# Check CVXPY's sign.
-assert np.isclose(balance.dual_value, -lam.value)
+# %% tags=["remove-cell"]
+# Check CVXPY's sign, on one generator at a price of 25.
+alone = cp.Variable(bounds=[0, 70])
+balance = alone == 40
+cp.Problem(cp.Minimize(25 * alone), [balance]).solve(solver="HIGHS")
+assert np.isclose(balance.dual_value, -25)
 
 # %% [markdown]
 # ## The price stays put while the forecast moves
 #
-# The dual has five variables, but only $\lambda$ is a real choice. Once it is known, the equality
+# The dual has two variables for each generator, but only $\lambda$ is a real choice. Once it is known, the equality
 # (2b) fixes the difference $\bar\nu - \underline\nu$, and the objective wants the rents $\bar\nu$ as
 # small as their sign allows. That gives
 #
@@ -213,26 +244,43 @@ def bound_at(price: float, forecast: float) -> float:
     return price * forecast - rents @ p_max
 
 
-assert (bound_at(25, forecast), bound_at(30, forecast)) == (2500, 2650)
+best_price = {}
+for at in span * np.arange(1, 14) / 14:
+    # The bound bends only at the generators' prices, so one of them is best.
+    best_price[at] = max(rho, key=lambda price: bound_at(price, at))
+    assert np.isclose(bound_at(best_price[at], at), dispatch(at, p_max)[0])
 
 # %% tags=["hide-input"]
-# Draw the bound against the price, for four forecasts.
-figure, axes = new_figure(height=3)
-trial_prices = np.arange(18, 39)
-for at in (40, 60, 80, 100):
-    bounds = np.array([bound_at(price, at) for price in trial_prices])
-    assert bounds.max() == dispatch_day_ahead(fleet, at).cost
-    assert trial_prices[bounds.argmax()] == (25 if at < 70 else 30)
-    axes.plot(trial_prices, bounds, color="#0072B2", lw=2)
-    axes.plot(trial_prices[bounds.argmax()], bounds.max(), "o", color="#882255")
-    axes.text(38.3, bounds[-1], rf"$\hat y$ = {at} kW", va="center")
-axes.set(xlabel="Trial price λ ($/kW)", xlim=(18, 42), xticks=[20, 25, 30, 35])
-axes.set(ylabel="Lower bound on the cost ($)")
-show(
-    figure,
-    "The dual objective for four forecasts. Each dot marks the best bound, which equals the cost. "
-    "The curves bend only at the generators' prices, so one of those is always a best price.",
-    alt="Four concave broken lines that bend at 25 and 30. The lower two peak at 25, and the upper two at 30.",
+# Draw the merit order and the bound, for each of those forecasts.
+prices = partitions(fleet, "day_ahead")["price"].to_numpy()
+beside = 1.2 * max(np.ptp(prices), 5) / len(prices)
+trial = np.unique([prices[0] - beside, *prices, prices[-1] + beside])
+curves = {at: [bound_at(price, at) for price in trial] for at in best_price}
+frames = {}
+for at, price in best_price.items():
+    figure, (left, right) = new_figure(1, 2, height=2.7)
+    draw_merit_order(left, at)
+    gaps, starts = np.maximum(price - rho, 0), np.cumsum(p_max) - p_max
+    hatched = {"fc": "none", "ec": "#0072B2", "hatch": "////", "lw": 0}
+    left.bar(starts, gaps, p_max, rho, align="edge", label="rents", **hatched)
+    left.axhline(price, color="#0072B2", ls="--", label="price λ")
+    left.set_ylim(min(0, 1.2 * prices[0]), max(1, 1.2 * prices[-1]))
+    right.plot(trial, curves[at], color="#444444", lw=2)
+    cost = bound_at(price, at)
+    right.plot(price, cost, "o", color="#0072B2", label="best bound")
+    lowest = min(curve[0] for curve in curves.values())
+    highest = max(max(curve) for curve in curves.values())
+    room = 0.1 * (highest - lowest)
+    right.set(xlabel="Trial price λ ($/kW)", ylabel="Lower bound ($)")
+    right.set_ylim(lowest - 2 * room, highest + room)
+    figure.legend(loc="outside upper center", ncols=4, frameon=False)
+    readout = f"{at:.4g} kW at λ = {price:g}, less rents of ${gaps @ p_max:.0f}"
+    frames[f"{readout}, cost ${cost:.0f}"] = figure
+slider(
+    frames,
+    label="Drag to set the forecast",
+    alt="Left, the merit order with the marginal price and the rents. Right, the dual's bound, which peaks at that price.",
+    start=9,
 )
 
 # %% [markdown]
@@ -266,7 +314,8 @@ show(
 
 # %% tags=["solution"]
 # Solution, in code
-at_70 = dispatch_day_ahead(fleet, 70)
+rho, p_max = np.transpose(Fleet.paper().day_ahead)
+at_70 = dispatch_day_ahead(Fleet.paper(), 70)
 optimal = [price for price in range(50) if bound_at(price, 70) == at_70.cost]
 assert (min(optimal), max(optimal), at_70.price) == (25, 30, 30)
 answer(
@@ -289,10 +338,11 @@ answer(
 
 # %% tags=["solution"]
 # Solution, in code
-emitted = np.array([0.9, 0.4]) @ p
+p = cp.Variable(2, bounds=[0, 70])
+cost, emitted = np.array([25, 30]) @ p, np.array([0.9, 0.4]) @ p
 caps = [emitted <= 65, emitted <= 66]
 at_65, at_66 = (
-    cp.Problem(cp.Minimize(cost), [balance, *limits, cap]).solve(solver="HIGHS")
+    cp.Problem(cp.Minimize(cost), [cp.sum(p) == 100, cap]).solve(solver="HIGHS")
     for cap in caps
 )
 assert np.allclose([caps[0].dual_value, at_65 - at_66], 10)

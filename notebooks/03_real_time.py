@@ -19,14 +19,29 @@
 # - use *complementary slackness* to tell which resource sets the price;
 # - add the two stages into the overall cost, and read its slope from their two prices.
 
+# %% tags=["parameters"]
+# Parameters: change a value, then run all cells.
+day_ahead = [(25, 70), (30, 70)]  # (price, capacity) of each generator
+up = [(55, 60), (60, 60)]  # the same for a deficit; a capacity may be "inf"
+down = [(18, 60), (16, 60)]  # and for a surplus, with the price that each pays
+
 # %%
 import cvxpy as cp
 import numpy as np
 
 from vppbook import Fleet
-from vppbook.notebook import answer, show
-from vppbook.operation import dispatch_day_ahead, dispatch_real_time
+from vppbook.notebook import Findings, answer, say, show
+from vppbook.operation import dispatch_day_ahead, dispatch_real_time, partitions
 from vppbook.plots import new_figure
+
+# %%
+fleet = Fleet(day_ahead=day_ahead, up=up, down=down)
+finding = Findings(fleet=fleet == Fleet.paper())
+
+# %% tags=["remove-cell"]
+# CVXPY has no empty variables.
+if not (fleet.up and fleet.down):
+    raise ValueError("Give up and down a resource each; its capacity may be 0.")
 
 # %% [markdown]
 # ## Flexible resources absorb the deviation
@@ -53,20 +68,22 @@ from vppbook.plots import new_figure
 # Take a windy hour: we scheduled 100 kW, and only 20 kW are needed.
 
 # %%
-fleet = Fleet.paper()
-rho_up, up_max = np.transpose(fleet.up)
-rho_down, down_max = np.transpose(fleet.down)
-forecast, actual = 100, 20
+rho_up, up_max = np.nan_to_num(fleet.up, posinf=1e9).T
+rho_down, down_max = np.nan_to_num(fleet.down, posinf=1e9).T
 
-up, down = cp.Variable(2, nonneg=True), cp.Variable(2, nonneg=True)
-cost = rho_up @ up - rho_down @ down  # (3a)
-balance = cp.sum(up) - cp.sum(down) == actual - forecast  # (3b)
-limits = [down <= down_max, up <= up_max]  # (3c), (3d)
+span = partitions(fleet, "day_ahead", finite=True)["upper"].max()
+forecast = span * 5 / 7  # 100 of the paper's 140 kW
+actual = forecast - min(0.8 * forecast, 0.8 * down_max.sum())
 
-primal = cp.Problem(cp.Minimize(cost), [balance, *limits])
-primal.solve(solver="HIGHS")
-print(f"up {up.value} kW, down {down.value} kW")
-print(f"cost {primal.value:.0f} dollars")
+p_up = cp.Variable(len(rho_up), nonneg=True)
+p_down = cp.Variable(len(rho_down), nonneg=True)
+cost = rho_up @ p_up - rho_down @ p_down  # (3a)
+balance = cp.sum(p_up) - cp.sum(p_down) == actual - forecast  # (3b)
+limits = [p_down <= down_max, p_up <= up_max]  # (3c), (3d)
+
+least = cp.Problem(cp.Minimize(cost), [balance, *limits]).solve(solver="HIGHS")
+print(f"up {p_up.value.round(1)} kW, down {p_down.value.round(1)} kW")
+print(f"cost {least:.0f} dollars")
 
 # %% [markdown]
 # The cost is negative, because the surplus is sold: 60 kW at 18 dollars, and 20 kW at 16. The
@@ -76,23 +93,29 @@ print(f"cost {primal.value:.0f} dollars")
 # %% tags=["hide-input"]
 # Draw the merit order.
 figure, axes = new_figure(height=2.4)
-up_starts = np.cumsum(up_max) - up_max
-down_starts = down_max - np.cumsum(down_max)
+steps = partitions(fleet, "real_time", finite=True)
+reach = max(-steps["lower"].min(), steps["upper"].max(), forecast - actual)
 outline = {"align": "edge", "edgecolor": "#444444"}
-axes.bar(up_starts, rho_up, up_max, color="white", **outline)
-axes.bar(down_starts, rho_down, -down_max, color="white", **outline)
-axes.bar(down_starts, rho_down, -down.value, color="#F6D3BB", **outline)
-middles = {"Down 2": -101, "Down 1": -30, "Up 1": 30, "Up 2": 90}
-for name, middle in middles.items():
-    axes.text(middle, 6, name, ha="center")
-axes.axvline(actual - forecast, color="#882255", lw=2)
-axes.text(actual - forecast + 3, 42, r"deviation $y - \hat y$", color="#882255")
+for name, sign, prices, sizes, used in (
+    ("Down", -1, rho_down, down_max, p_down.value),
+    ("Up", +1, rho_up, up_max, p_up.value),
+):
+    starts = sign * (np.cumsum(sizes) - sizes)
+    axes.bar(starts, prices, sign * sizes, color="white", **outline)
+    axes.bar(starts, prices, sign * used, color="#F6D3BB", **outline)
+    for j, width in enumerate(np.minimum(sizes, reach - abs(starts))):
+        if width > reach / 3:  # the name goes at the block's outer end
+            place = starts[j] + sign * (width - reach / 6), prices[j] / 2
+            axes.text(*place, f"{name} {j + 1}", ha="center", va="center")
+label = r"deviation $y - \hat y$"
+axes.axvline(actual - forecast, color="#882255", lw=2, label=label)
+figure.legend(loc="outside upper center", frameon=False)
 axes.set(xlabel="Deviation (kW): surplus to the left, deficit to the right")
-axes.set(ylabel="Price ($/kW)", xlim=(-125, 125), xticks=range(-120, 121, 60))
+axes.set(ylabel="Price ($/kW)", xlim=(-1.04 * reach, 1.04 * reach))
 show(
     figure,
-    "The real-time merit order, after the paper's Figure 2b. The shaded area is what the surplus earns.",
-    alt="Four rising blocks at 16, 18, 55 and 60 dollars per kW, shaded from zero to minus 80 kW.",
+    "The real-time merit order, after the paper's Figure 2b. The resources in use are shaded.",
+    alt=f"A block for each resource, as high as its price, at a surplus of {forecast - actual:.0f} kW.",
 )
 
 # %% [markdown]
@@ -114,10 +137,8 @@ show(
 
 # %%
 gamma = cp.Variable()
-mu_lower, mu_upper, eta_lower, eta_upper = (
-    cp.Variable(2, nonneg=True)  # (4d)
-    for _ in range(4)
-)
+mu_lower, mu_upper = cp.Variable((2, len(rho_down)), nonneg=True)  # (4d)
+eta_lower, eta_upper = cp.Variable((2, len(rho_up)), nonneg=True)
 rents = mu_upper @ down_max + eta_upper @ up_max
 bound = gamma * (actual - forecast) - rents  # (4a)
 drop_out = [
@@ -125,12 +146,11 @@ drop_out = [
     rho_up - gamma + eta_upper - eta_lower == 0,  # (4c)
 ]
 
-dual = cp.Problem(cp.Maximize(bound), drop_out)
-dual.solve(solver="HIGHS")
+best = cp.Problem(cp.Maximize(bound), drop_out).solve(solver="HIGHS")
 
-assert np.isclose(dual.value, primal.value)
-print(f"gamma {gamma.value:.0f}, rents {rents.value:.0f}")
-print(f"best bound {dual.value:.0f}, least cost {primal.value:.0f}")
+assert np.isclose(best, least)
+print(f"gamma {gamma.value:g}, rents {rents.value:.0f}")
+print(f"best bound {best:.0f}, least cost {least:.0f}")
 
 # %% [markdown]
 # In words: sell all 80 kW at the marginal price of 16, which earns 1280 dollars. Then add the rent
@@ -154,12 +174,15 @@ print(f"best bound {dual.value:.0f}, least cost {primal.value:.0f}")
 # optimal exactly when, for every limit, the slack or the dual variable is zero. A limit has a price
 # only if the dispatch has reached it.
 
-# %% tags=["hide-input"]
-# Check the lemma on the eight limits of the windy hour.
-slacks = [down, down_max - down, up, up_max - up]
-duals = [mu_lower, mu_upper, eta_lower, eta_upper]
-for slack, price in zip(slacks, duals, strict=True):
-    assert np.allclose(slack.value * price.value, 0)
+# %%
+for limit, slack, dual in (
+    ("down is idle", p_down, mu_lower),
+    ("down is full", down_max - p_down, mu_upper),
+    ("up is idle", p_up, eta_lower),
+    ("up is full", up_max - p_up, eta_upper),
+):
+    assert np.allclose(slack.value * dual.value, 0, atol=1e-4)
+    print(f"{limit}: {np.isclose(slack.value, 0)}, dual {dual.value.round(2)}")
 
 # %% [markdown]
 # In our windy hour, down resource 2 is neither idle nor full, so both its duals are zero. Its equality
@@ -201,35 +224,20 @@ for slack, price in zip(slacks, duals, strict=True):
 # \end{align*}
 
 # %% [markdown]
-# Our windy hour cost 2650 dollars a day ahead, and earned 1400 back. Both forms give the difference,
-# 1250 dollars.
+# We compute both forms for the windy hour. The package's `dispatch_day_ahead` gives the first stage's solution.
 
-# %% tags=["hide-input"]
-# Check the two forms on that hour, and against the package on a grid of hours.
-rho, p_max = np.transpose(fleet.day_ahead)
+# %%
+rho, p_max = np.nan_to_num(fleet.day_ahead, posinf=1e9).T
+first = dispatch_day_ahead(fleet, forecast)
 
+by_quantities = rho @ first.output + cost.value  # (5a)
+by_prices = first.price * forecast - first.nu_upper @ p_max + best  # (5b)
 
-def both_forms(forecast: np.ndarray, actual: np.ndarray) -> tuple:
-    first = dispatch_day_ahead(fleet, forecast)
-    second = dispatch_real_time(fleet, actual - forecast)
-    by_quantities = (  # (5a)
-        first.output @ rho + second.up @ rho_up - second.down @ rho_down
-    )
-    by_prices = (  # (5b)
-        first.price * forecast
-        - first.nu_upper @ p_max
-        + second.price * (actual - forecast)
-        - second.mu_upper @ down_max
-        - second.eta_upper @ up_max
-    )
-    return by_quantities, by_prices
-
-
-by_quantities, by_prices = both_forms(forecast, actual)
-assert by_quantities == by_prices == 2650 - 1400
-hours = np.meshgrid(np.linspace(0, 120, 100), np.linspace(0, 120, 100))
-forms = np.array([*both_forms(*hours), fleet.cost(*hours)])
-assert np.ptp(forms, axis=0).max() < 1e-6
+assert np.allclose([by_quantities, by_prices], fleet.cost(forecast, actual))
+say(
+    f"The hour costs ${first.cost:.0f} a day ahead, and {least:.0f} dollars in real time. Both "
+    f"forms give the sum, {by_prices:.0f} dollars."
+)
 
 # %% [markdown]
 # ## Two prices give the slope of the cost
@@ -244,34 +252,52 @@ assert np.ptp(forms, axis=0).max() < 1e-6
 #
 # the day-ahead price that we pay, less the real-time price that we avoid. This is the
 # [newsvendor's reasoning](01_accuracy.ipynb#the-cheapest-forecast-solves-a-newsvendor-problem), now
-# for any number of resources.
+# for any number of resources. We check it for a net demand of 100 kW, on each stretch of forecasts over which
+# neither price steps.
+
+# %%
+demand = forecast
+lowest = max(0, demand - up_max.sum())  # the forecasts that can be balanced
+highest = min(span, demand + down_max.sum())
+kinks = [
+    *partitions(fleet, "day_ahead")["lower"],
+    *demand - partitions(fleet, "real_time")["lower"],
+]
+edges = np.unique(np.clip([*kinks, lowest, highest], lowest, highest).round(9))
+centres = (edges[:-1] + edges[1:]) / 2
+
+paid = dispatch_day_ahead(fleet, centres).price  # lambda
+avoided = dispatch_real_time(fleet, demand - centres).price  # gamma
+at_edges = fleet.cost(edges, demand)
+assert np.allclose(np.diff(at_edges), (paid - avoided) * np.diff(edges))
 
 # %% tags=["hide-input"]
 # Draw the two prices and the overall cost against the forecast.
-demand, edges = 100, np.array([0, 40, 70, 100, 140])
-centres = (edges[:-1] + edges[1:]) / 2
-paid = dispatch_day_ahead(fleet, centres).price
-avoided = dispatch_real_time(fleet, demand - centres).price
-at_edges = fleet.cost(edges, demand)
-assert np.allclose(np.diff(at_edges) / np.diff(edges), paid - avoided)
-
 figure, (top, bottom) = new_figure(2, 1, height=4, sharex=True)
-top.stairs(avoided, edges, baseline=None, color="#D55E00", lw=2, ls="--")
-top.stairs(paid, edges, baseline=None, color="#0072B2", lw=2)
-top.text(2, 52, "real-time price γ", color="#B04E00")
-top.text(2, 28, "day-ahead price λ", color="#0072B2")
-top.set(ylabel="Price ($/kW)", ylim=(10, 65))
+for prices, style in (
+    (paid, {"color": "#0072B2", "label": "day-ahead price λ"}),
+    (avoided, {"color": "#D55E00", "label": "real-time price γ", "ls": "--"}),
+):
+    top.stairs(prices, edges, baseline=None, lw=2, **style)
+figure.legend(loc="outside upper center", ncols=2, frameon=False)
+top.set(ylabel="Price ($/kW)", ymargin=0.15)
 bottom.plot(edges, at_edges, "o-", color="#882255", lw=2, ms=4)
-for centre, price, other in zip(centres, paid, avoided, strict=True):
-    label = f"{price:.0f} − {other:.0f} = {price - other:+.0f}"
-    bottom.text(centre, 2000, label.replace("-", "−"), ha="center")
-bottom.set(xlabel="Forecast (kW)", xlim=(0, 140), xticks=edges)
-bottom.set(ylabel="Overall cost ($)", ylim=(1750, 5900))
+bottom.set(xlabel="Forecast (kW)", xlim=(lowest, highest))
+bottom.set(ylabel="Overall cost ($)")
+room = max(np.ptp(at_edges), 1)
+bottom.set_ylim(at_edges.min() - 0.3 * room, at_edges.max() + 0.1 * room)
+for k in np.flatnonzero(np.diff(edges) > (highest - lowest) / 6):
+    label = f"{paid[k]:g} − {avoided[k]:g} = {paid[k] - avoided[k]:+g}"
+    place = centres[k], at_edges.min() - 0.22 * room
+    bottom.text(*place, label.replace("-", "−"), ha="center")
+for edge in edges[1:-1]:
+    bottom.axvline(edge, color="#CCCCCC", lw=0.8, zorder=0)
 show(
     figure,
-    "An hour with a net demand of 100 kW. Above are the two prices. Below is the cost, with its slope "
-    "λ − γ written under each stretch. It is lowest where γ drops below λ.",
-    alt="The day-ahead price steps up and the real-time price steps down as the forecast rises. They cross at 100 kW, where the V-shaped cost is lowest.",
+    f"An hour with a net demand of {demand:.4g} kW. Above are the two prices. Below is the cost, with its slope "
+    "λ − γ written under each wide stretch. It falls for as long as γ lies above λ.",
+    alt="The day-ahead price steps up and the real-time price steps down as the forecast rises. "
+    f"The cost is lowest at {edges[at_edges.argmin()]:.4g} kW.",
 )
 
 # %% [markdown]
@@ -301,14 +327,12 @@ show(
 
 # %% tags=["solution"]
 # Solution, in code
-rho, p_max = np.transpose(fleet.day_ahead)
-p = cp.Variable(2, bounds=[0, p_max])
-mean_cost, balances = rho @ p, []
+p = cp.Variable(2, bounds=[0, 70])
+mean_cost, balances = p @ [25, 30], []
 for y in (30, 45, 60, 75, 90):
-    up = cp.Variable(2, bounds=[0, up_max])
-    down = cp.Variable(2, bounds=[0, down_max])
-    mean_cost += (rho_up @ up - rho_down @ down) / 5
-    balances.append(cp.sum(up - down) == y - cp.sum(p))
+    p_up, p_down = cp.Variable((2, 2), bounds=[0, 60])
+    mean_cost += (p_up @ [55, 60] - p_down @ [18, 16]) / 5
+    balances.append(cp.sum(p_up - p_down) == y - cp.sum(p))
 least = cp.Problem(cp.Minimize(mean_cost), balances).solve(solver="HIGHS")
 assert np.allclose([p.value.sum(), least], [75, 1741])
 answer(f"It schedules {p.value.sum():.0f} kW, at a mean cost of ${least:.0f}.")

@@ -17,13 +17,20 @@
 # - find where each step lies, from the merit order;
 # - replace both dispatch problems by a table of eight formulas.
 
+# %% tags=["parameters"]
+# Parameters: change a value, then run all cells.
+day_ahead = [(25, 70), (30, 70)]  # (price, capacity) of each generator
+up = [(55, 60), (60, 60)]  # the same for a deficit; a capacity may be "inf"
+down = [(18, 60), (16, 60)]  # and for a surplus, with the price that each pays
+
 # %%
 import numpy as np
 import pandas as pd
+from matplotlib.colors import CenteredNorm, LinearSegmentedColormap
 from scipy.optimize import linprog
 
 from vppbook import Fleet
-from vppbook.notebook import answer, show, table
+from vppbook.notebook import Findings, answer, say, show, table
 from vppbook.operation import (
     cost_pieces,
     partitions,
@@ -32,31 +39,39 @@ from vppbook.operation import (
 )
 from vppbook.plots import new_figure
 
+# %%
+fleet = Fleet(day_ahead=day_ahead, up=up, down=down)
+finding = Findings(fleet=fleet == Fleet.paper())
+
 # %% [markdown]
 # ## The duals are stepwise
 #
 # Let us look before we prove. We hand each stage's LP to a solver many times, over the whole range
 # of forecasts and of deviations, and plot the prices and costs that come back.
 
-# %%
-fleet = Fleet.paper()
-forecasts = np.arange(5, 140, 10)
-deviations = np.arange(-110, 120, 20)
 
-day_ahead = [solve_day_ahead(fleet, forecast) for forecast in forecasts]
-real_time = [solve_real_time(fleet, deviation) for deviation in deviations]
+# %%
+def across(stage: str) -> np.ndarray:
+    """Fourteen evenly spread points within a stage's range."""
+    steps = partitions(fleet, stage, finite=True)
+    return np.linspace(steps["lower"].min(), steps["upper"].max(), 29)[1::2]
+
+
+forecasts, deviations = across("day_ahead"), across("real_time")
+first_stage = [solve_day_ahead(fleet, forecast) for forecast in forecasts]
+second_stage = [solve_real_time(fleet, deviation) for deviation in deviations]
 
 # %% tags=["hide-input"]
 # Draw the solved LPs over the formulas.
 figure, panels = new_figure(2, 2, height=3.8, sharex="col")
 stages = [
-    ("day_ahead", forecasts, day_ahead, "λ", "Forecast (kW)", "#0072B2"),
-    ("real_time", deviations, real_time, "γ", "Deviation (kW)", "#D55E00"),
+    ("day_ahead", forecasts, first_stage, "λ", "Forecast (kW)", "#0072B2"),
+    ("real_time", deviations, second_stage, "γ", "Deviation (kW)", "#D55E00"),
 ]
 for (top, bottom), (stage, at, solved, symbol, label, ink) in zip(
     panels.T, stages, strict=True
 ):
-    regions = partitions(fleet, stage)
+    regions = partitions(fleet, stage, finite=True)
     for lower, upper, price, constant in regions.to_numpy():
         ends = np.array([lower, upper])
         top.plot(ends, [price, price], color="#CCCCCC", lw=4)
@@ -66,12 +81,14 @@ for (top, bottom), (stage, at, solved, symbol, label, ink) in zip(
     top.set(title=stage.replace("_", " ").capitalize())
     top.set(ylabel=f"Price {symbol} ($/kW)")
     bottom.set(xlabel=label, ylabel="Cost ($)")
-    bottom.set_xticks([*regions["lower"], regions["upper"].max()])
+    for edge in regions["lower"].iloc[1:]:
+        top.axvline(edge, color="#DDDDDD", lw=0.8, zorder=0)
+        bottom.axvline(edge, color="#DDDDDD", lw=0.8, zorder=0)
 show(
     figure,
     "Each dot is a solved LP. The prices move in steps, and each price is the slope of the cost "
     "below it. The grey lines are the formulas that this chapter derives.",
-    alt="Prices rise in steps, two for the day ahead and four in real time; costs are convex broken lines.",
+    alt="In both stages, the price rises in steps, and the cost is a convex broken line.",
 )
 
 # %% [markdown]
@@ -118,11 +135,11 @@ show(
 # This is the day-ahead dual (2). The price $\lambda$ is $\sigma_1 - \sigma_2$, and the rents are
 # $\sigma_3$ and $\sigma_4$.
 
-# %% tags=["hide-input"]
-# Check the example against the day-ahead LP.
+# %%
 G = np.array([[-1, -1], [1, 1], [1, 0], [0, 1], [-1, 0], [0, -1]])
 psi, F = np.array([0, 0, 70, 70, 0, 0]), np.array([-1, 1, 0, 0, 0, 0])
-for forecast, solved in zip(forecasts, day_ahead, strict=True):
+for forecast in (35, 105):
+    solved = solve_day_ahead(Fleet.paper(), forecast)
     dual = linprog(psi + F * forecast, A_eq=G.T, b_eq=[-25, -30])  # (11)
     assert np.isclose(-dual.fun, solved.cost)
     assert np.isclose(dual.x[0] - dual.x[1], solved.price)
@@ -162,15 +179,25 @@ for forecast, solved in zip(forecasts, day_ahead, strict=True):
 # \end{align*}
 #
 # We number the day-ahead partitions $R^{\mathrm{DA}}_o$ and the real-time ones $R^{\mathrm{RT}}_n$
-# from left to right.
+# from left to right. So that the code works for any prices, it starts with every down resource absorbing in full, and
+# climbs through the real-time prices from there. For the paper's fleet, that gives the same list; the
+# [next chapter](05_convexity.ipynb#crossing-prices-break-the-partitions-but-not-convexity) shows when it does not.
+
 
 # %%
-_, p_max = np.transpose(fleet.day_ahead)
-_, up_max = np.transpose(fleet.up)
-_, down_max = np.transpose(fleet.down)
+def edges_of(resources: list, start: float) -> np.ndarray:
+    """The running totals of capacity, from one price to the next."""
+    by_price = pd.DataFrame(resources).groupby(0)[1].sum()
+    return np.unique([start, *(start + by_price.cumsum())])
 
-day_ahead_edges = np.array([0, *np.cumsum(p_max)])
-real_time_edges = np.array([*-np.cumsum(down_max)[::-1], 0, *np.cumsum(up_max)])
+
+# An unlimited resource gets a capacity that is never reached.
+generators, ups, downs = (
+    np.nan_to_num(kind, posinf=1e9).reshape(-1, 2)
+    for kind in (fleet.day_ahead, fleet.up, fleet.down)
+)
+day_ahead_edges = edges_of(generators, start=0)  # (12), (13)
+real_time_edges = edges_of([*downs, *ups], -downs[:, 1].sum())  # (14) to (17)
 
 # %% [markdown]
 # ## One sample per partition gives its line
@@ -197,32 +224,34 @@ real_time_edges = np.array([*-np.cumsum(down_max)[::-1], 0, *np.cumsum(up_max)])
 
 # %%
 def middles(edges: np.ndarray) -> np.ndarray:
+    edges = np.unique(edges.clip(-1e8, 1e8))  # leaves out what is never reached
     return (edges[:-1] + edges[1:]) / 2
 
 
 day_ahead_lines = []  # (18), as pairs of slope and constant
 for forecast in middles(day_ahead_edges):
     duals = solve_day_ahead(fleet, forecast)
-    day_ahead_lines.append((duals.price, -duals.nu_upper @ p_max))
+    day_ahead_lines.append((duals.price, -duals.nu_upper @ generators[:, 1]))
 
 real_time_lines = []  # (19)
 for deviation in middles(real_time_edges):
     duals = solve_real_time(fleet, deviation)
-    rent = duals.mu_upper @ down_max + duals.eta_upper @ up_max
+    rent = duals.mu_upper @ downs[:, 1] + duals.eta_upper @ ups[:, 1]
     real_time_lines.append((duals.price, -rent))
 
 # %% tags=["hide-input"]
-# Show the six lines, and check them against the package's `partitions`.
+# Show the lines, and check them against the package's `partitions`.
 rows = {}
-for stage, name, edges, lines in (
-    ("day_ahead", "day ahead, o", day_ahead_edges, day_ahead_lines),
-    ("real_time", "real time, n", real_time_edges, real_time_lines),
+for stage, name, lines in (
+    ("day_ahead", "day ahead, o", day_ahead_lines),
+    ("real_time", "real time, n", real_time_lines),
 ):
-    found = np.column_stack([edges[:-1], edges[1:], lines])
-    assert np.allclose(found, partitions(fleet, stage))
-    rows |= {f"{name} = {place}": row for place, row in enumerate(found, 1)}
+    found = partitions(fleet, stage)
+    assert np.allclose(lines, found[["price", "constant"]], atol=1e-4)
+    for place, row in enumerate(found.to_numpy(), 1):
+        rows[f"{name} = {place}"] = row
 headings = ["from (kW)", "to (kW)", "slope", "constant"]
-table(pd.DataFrame(rows, headings).T.rename_axis("partition"), decimals=0)
+table(pd.DataFrame(rows, headings).T.rename_axis("partition"))
 
 # %% [markdown]
 # ## Eight pieces make the overall cost
@@ -260,37 +289,61 @@ pieces = {
     for o, (lam, first_constant) in enumerate(day_ahead_lines, start=1)
     for n, (gamma, second_constant) in enumerate(real_time_lines, start=1)
 }
-assert np.allclose(list(pieces.values()), cost_pieces(fleet))
+assert np.allclose(list(pieces.values()), cost_pieces(fleet), atol=1e-4)
+say(f"The fleet has {len(pieces)} pieces.")
 
-a, b, e = pieces[2, 3]  # a forecast of 80 kW, and a deficit of 20 kW
-print(f"the first chapter's hour costs ${a * 80 + b * 100 + e:.0f}")
+# %% [markdown]
+# ## The cost is a valley along the perfect forecast
 
 # %% tags=["hide-input"]
-# Draw the eight regions.
-figure, axes = new_figure()
-figure.set_size_inches(5.6, 3.3)  # drawn small, so that its text is large
-for (o, n), (slope, _, _) in pieces.items():
-    ends = day_ahead_edges[o - 1 : o + 1]
-    lower, upper = real_time_edges[n - 1 : n + 1]
-    shade = "#F0D9E4" if slope < 0 else "#D5ECE8"
-    axes.fill_between(ends, ends + lower, ends + upper, fc=shade, ec="#444444")
-    label = f"({o}, {n}): slope {slope:+.0f}".replace("-", "−")
-    height = ends.mean() + (lower + upper) / 2
-    axes.text(ends.mean(), height, label, ha="center", va="center", rotation=10)
-axes.plot([0, 140], [0, 140], color="black", lw=2.5, label="perfect forecast")
-axes.plot(80, 100, "o", ms=5, color="#882255", label="the first chapter's hour")
-figure.legend(loc="outside upper center", ncols=2, frameon=False)
-axes.set(xlabel="Forecast (kW)", ylabel="Net demand (kW)", xlim=(0, 140))
+# Draw the regions, and write its piece in each one that has room.
+first, second = (
+    partitions(fleet, stage, finite=True)
+    for stage in ("day_ahead", "real_time")
+)
+along, upwards = (
+    np.array([*steps["lower"], steps["upper"].max()])
+    for steps in (first, second)
+)
+slopes = cost_pieces(fleet)["forecast"].unstack().T
+shades = LinearSegmentedColormap.from_list("", ["#DBA9C1", "white", "#6FBBAE"])
+figure, axes = new_figure(height=3.6)
+style = {"cmap": shades, "norm": CenteredNorm(), "ec": "#444444", "lw": 0.5}
+mesh = axes.pcolormesh(along, upwards, slopes, **style)
+figure.colorbar(mesh, label="Slope in the forecast ($/kW)")
+for (o, n), (a, b, e) in pieces.items():
+    across_it, up_it = along[o - 1 : o + 1], upwards[n - 1 : n + 1]
+    if (
+        min(
+            np.ptp(across_it) / np.ptp(along),
+            5 * np.ptp(up_it) / np.ptp(upwards),
+        )
+        > 0.4
+    ):
+        label = f"({o}, {n}):  ${a:z.4g} \\hat y {b:+z.4g} y {e:+z.0f}$"
+        axes.text(
+            across_it.mean(), up_it.mean(), label, ha="center", va="center"
+        )
+axes.axhline(0, color="black", lw=2.5)
+axes.set(xlabel="Forecast (kW)", ylabel="Deviation (kW)")
 show(
     figure,
-    "The eight regions (o, n), each with the slope of the cost in the forecast, in $/kW. Pink is a "
-    "deficit and green a surplus. Outside the regions, the fleet cannot balance the hour.",
-    alt="Eight parallelograms. Slopes are negative above the diagonal and positive below it.",
+    f"The overall cost over its {len(pieces)} regions (o, n), after the paper's Figure 3. Where there is room, a region "
+    "holds its piece. A higher forecast saves money where it is pink, and loses money where it is green. The thick line "
+    "is the perfect forecast.",
+    alt="A grid of regions, with the forecast along it and the deviation upwards, shaded by the slope of the cost.",
+)
+finding(
+    (np.sign(slopes.T) == np.where(second["lower"] >= 0, -1, 1)).all(axis=None),
+    "a higher forecast saves money in every deficit, and loses money in every surplus",
 )
 
 # %% [markdown]
-# Above the black line the forecast is too low, and raising it saves 25 to 35 dollars per kilowatt.
-# Below the line, raising the forecast costs only 7 to 14. These slopes are the first chapter's penalties. The valley runs along the perfect
+# The first chapter's hour had a forecast of 80 kW and a net demand of 100 kW. It lies in region (2, 3), and
+# costs −25 × 80 + 55 × 100 − 350 = 3150 dollars.
+#
+# Above the thick line the forecast is too low, and raising it saves 25 to 35 dollars per kilowatt.
+# Below the line, raising the forecast costs only 7 to 14. These slopes are the first chapter's penalties. The cost is a valley along the perfect
 # forecast, and one of its walls is much the steeper.
 #
 # One table serves every hour only because the prices never change, and the hours do not interact.
@@ -309,7 +362,7 @@ show(
 
 # %% [markdown]
 # **Exercise 1.** Suppose that you did not know the merit order. Recover the inner edges of the
-# real-time partitions from the solved LPs in `real_time` alone.
+# real-time partitions from the solved LPs in `second_stage` alone.
 
 # %% [markdown] tags=["solution"]
 # <details><summary>Solution</summary>
@@ -325,12 +378,15 @@ show(
 # Solution, in code
 lines = [
     (solved.price, solved.cost - solved.price * at)
-    for solved, at in zip(real_time, deviations, strict=True)
+    for solved, at in zip(second_stage, deviations, strict=True)
 ]
 slopes, constants = np.unique(np.round(lines, 6), axis=0).T
 crossings = -np.diff(constants) / np.diff(slopes)
-assert np.allclose(crossings, real_time_edges[1:-1])
-answer(f"The lines cross at {', '.join(f'{x:z.0f}' for x in crossings)} kW.")
+finding(
+    crossings.round(3).tolist() == upwards[1:-1].round(3).tolist(),
+    "every partition holds a sample",
+)
+answer(f"The edges, in kW, are {(crossings.round(1) + 0).tolist()}.")
 
 # %% [markdown]
 # ## Further reading

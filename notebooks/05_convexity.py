@@ -17,22 +17,30 @@
 # best of all. Convexity is also what will let an LP stand in for the cost. In this chapter you will
 #
 # - prove that the overall cost is the largest of its pieces, and therefore convex;
-# - have the computer verify this in exact arithmetic;
+# - have the computer repeat that proof in symbols, for all prices and capacities;
 # - step outside the paper's assumptions three times, to see what each is for.
 
+# %% tags=["parameters"]
+# Parameters: change a value, then run all cells.
+day_ahead = [(25, 70), (30, 70)]  # (price, capacity) of each generator
+up = [(55, 60), (60, 60)]  # the same for a deficit; a capacity may be "inf"
+down = [(18, 60), (16, 60)]  # and for a surplus, with the price that each pays
+
 # %%
-from collections.abc import Sequence
-from fractions import Fraction
-from itertools import product
-from typing import NamedTuple
+from itertools import permutations, product
 
 import cvxpy as cp
 import numpy as np
+import sympy as sp
 
 from vppbook import Fleet
-from vppbook.notebook import answer, say, show
+from vppbook.notebook import Findings, answer, say, show
 from vppbook.operation import cost_pieces, partitions, solve_real_time
 from vppbook.plots import new_figure
+
+# %%
+fleet = Fleet(day_ahead=day_ahead, up=up, down=down)
+finding = Findings(fleet=fleet == Fleet.paper())
 
 # %% [markdown]
 # ## A sum of two maxima is convex
@@ -42,29 +50,39 @@ from vppbook.plots import new_figure
 # region. Let us fix net demand, and draw all eight for *every* forecast, in their regions or not.
 
 # %%
-fleet = Fleet.paper()
 a, b, e = cost_pieces(fleet).to_numpy().T
 
-forecasts, actual = np.arange(141), 100
+span = partitions(fleet, "day_ahead", finite=True)["upper"].max()
+steps = partitions(fleet, "real_time")
+actual = span * 5 / 7  # 100 of the paper's 140 kW
+lowest = max(0, actual - steps["upper"].max())  # the feasible forecasts
+highest = min(span, actual - steps["lower"].min())
+forecasts = np.linspace(lowest, highest, 561)
+
 pieces = a * forecasts[:, None] + b * actual + e  # one column per piece
 largest = pieces.max(axis=1)
-assert np.array_equal(largest, fleet.cost(forecasts, actual))
+assert np.allclose(largest, fleet.cost(forecasts, actual))
 
 # %% tags=["hide-input"]
 # Draw the pieces and their maximum.
 figure, axes = new_figure(height=3)
-thin, *_ = axes.plot(forecasts, pieces, color="#999999", lw=0.9)
+width = 0.9 if len(a) < 40 else 0.3
+thin, *_ = axes.plot(forecasts, pieces, color="#999999", lw=width)
 (thick,) = axes.plot(forecasts, largest, color="#882255", lw=2.5)
-kinks = np.flatnonzero(np.diff(largest, 2)) + 1
-axes.plot(kinks, largest[kinks], "o", color="#882255", ms=5)
-axes.legend([thick, thin], ["overall cost", "the eight pieces"], frameon=False)
-axes.set(xlabel="Forecast (kW)", xlim=(0, 140))
-axes.set(ylabel="Cost ($)", ylim=(1200, 5900))
+kinks = np.flatnonzero(np.diff(pieces.argmax(axis=1)))
+axes.plot(forecasts[kinks], largest[kinks], "o", color="#882255", ms=5)
+labels = ["overall cost", f"the {len(a)} pieces"]
+figure.legend(
+    [thick, thin], labels, loc="outside upper center", ncols=2, frameon=False
+)
+room = max(np.ptp(largest), 1)
+axes.set(xlabel="Forecast (kW)", xlim=(lowest, highest), ylabel="Cost ($)")
+axes.set_ylim(largest.min() - 0.5 * room, largest.max() + 0.1 * room)
 show(
     figure,
-    "The overall cost at a net demand of 100 kW rests on its eight pieces. At each dot, another "
+    f"The overall cost at a net demand of {actual:.4g} kW rests on its pieces. At each dot, another "
     "piece becomes the largest.",
-    alt="A V-shaped curve with three kinks, which lies on or above eight straight lines.",
+    alt=f"A convex broken line, which lies on or above {len(a)} straight lines.",
 )
 
 # %% [markdown]
@@ -98,153 +116,140 @@ show(
 
 # %% [markdown]
 # We never again need to ask which region an hour is in: we simply take the largest piece. The proof
-# also shows that the cost is convex in the forecast and the deviation *together*. Its graph is a sheet
-# of eight flat faces that only ever folds upwards.
-
-# %% tags=["hide-input"]
-# Draw the cost over both of its arguments.
-figure, flat = new_figure(height=3.8)
-flat.remove()
-figure.set_layout_engine("none")
-axes = figure.add_axes(
-    (0.03, 0.1, 1, 0.95), projection="3d", computed_zorder=False
-)
-for (o, first), (n, second) in product(
-    partitions(fleet, "day_ahead").iterrows(),
-    partitions(fleet, "real_time").iterrows(),
-):
-    ends = ["lower", "upper"]
-    gaps, totals = np.meshgrid(second[ends], first[ends])
-    # Taking away a plane keeps every fold, and removes the tilt that hides them.
-    heights = fleet.cost(totals, totals + gaps) - 25 * totals - 25 * gaps
-    shades = ("#9CCFC6", "#D5ECE8", "#F0D9E4", "#DBA9C1")
-    style = {"color": shades[n - 1], "edgecolor": "#444444", "clip_on": False}
-    axes.plot_surface(gaps, totals, heights, shade=False, **style)
-    centre = gaps.mean(), totals.mean(), heights.mean()
-    axes.text(*centre, f"({o}, {n})", ha="center", va="center", zorder=9)
-axes.set(xticks=range(-120, 121, 60), yticks=[0, 70, 140])
-axes.set(zticks=[0, 2000, 4000], xlim=(-120, 120), ylim=(0, 140))
-axes.set_xlabel("Deviation (kW)", labelpad=12)
-axes.set_ylabel("Forecast (kW)", labelpad=6)
-axes.set_zlabel("Cost above 25 per kW ($)", labelpad=10)
-axes.tick_params(axis="z", pad=5)
-for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
-    axis.set_pane_color("white")
-axes.view_init(elev=20, azim=-105)
-axes.set_box_aspect((2, 1.3, 1), zoom=1.27)
-show(
-    figure,
-    "The overall cost, after the paper's Figure 3, less 25 dollars per kW of net demand. Taking away "
-    "that plane leaves the folds as they are, and lets them show. Each face is one region (o, n). The "
-    "sharp fold is at zero deviation, where the real-time price jumps from 18 to 55.",
-    alt="A valley of eight flat faces along zero deviation, which rises gently over surpluses and steeply over deficits.",
-)
-
-# %% [markdown]
+# also shows that the cost is convex in the forecast and the deviation *together*.
+#
 # ## An exact check confirms the proof
 #
-# A proof can hide an assumption, so we also build each stage's cost from the resources alone, in exact
-# fractions, and measure the *overshoot*: how far the largest piece lies above the cost. The pieces are
-# flat, so it is enough to look at the corners of the regions.
+# A proof can hide an assumption, and a numerical test tries only a few fleets. So we let
+# SymPy redo the algebra with a symbol for every price and every quantity.
+#
+# The device is to write each assumption as the sign of a symbol. Prices are in merit order if each is the one before it
+# plus a *gap* $g \ge 0$. A dispatch is feasible if each capacity is a *used* length $u \ge 0$ plus a *spare*
+# length $s \ge 0$. The lowest price may have any sign. If an expression then expands into products of those non-negative
+# symbols, with no negative coefficient, it cannot be negative for any fleet.
+#
+# One function serves both stages. It lists the resources by rising price, each with its direction: $-1$ for a down resource,
+# and $+1$ for any other. For each line, (18) or (19), it expands the cost of *any* feasible dispatch minus that line.
 
 
-# %% tags=["hide-input"]
-# Build the cost curves in exact fractions, and check every corner.
-class Segment(NamedTuple):
-    """A straight line, and the interval on which it is the cost."""
+# %%
+def cost_minus_lines(name: str, signs: list, unordered: int = -1) -> list:
+    """For each line of a stage, a feasible dispatch's cost minus that line."""
+    price, resources = sp.Symbol(f"lowest_{name}", real=True), []
+    for j, sign in enumerate(signs):
+        used, spare = sp.symbols(f"u_{j}^{name} s_{j}^{name}", nonnegative=True)
+        resources.append((sign, price, used, spare))
+        assumed = {"real": True} if j == unordered else {"nonnegative": True}
+        price += sp.Symbol(f"g_{j}^{name}", **assumed)
 
-    lower: Fraction
-    upper: Fraction
-    slope: Fraction
-    constant: Fraction
-
-    def at(self, quantity: Fraction) -> Fraction:
-        return self.slope * quantity + self.constant
-
-
-def exact(blocks: Sequence) -> list[tuple[Fraction, Fraction]]:
-    return [(Fraction(price), Fraction(size)) for price, size in blocks]
-
-
-def fill(blocks: Sequence, start: Fraction = 0, cost: Fraction = 0) -> list:
-    """The cost curve from using (price, capacity) blocks in the given order."""
-    segments = []
-    for price, size in exact(blocks):
-        constant = cost - price * start
-        segments.append(Segment(start, start + size, price, constant))
-        start, cost = start + size, cost + price * size
-    return segments
-
-
-def full_surplus(fleet: Fleet) -> tuple[Fraction, Fraction]:
-    """The deviation and the cost at the left end of the real-time curve."""
-    absorbed = sum(size for _, size in exact(fleet.down))
-    earned = sum(price * size for price, size in exact(fleet.down))
-    return -absorbed, -earned
+    total = sum(sign * used for sign, _, used, _ in resources)
+    cost = sum(sign * price * used for sign, price, used, _ in resources)
+    differences = []
+    for k, (_, marginal, _, _) in enumerate(resources):
+        rent, on_partition = 0, {}
+        for j, (sign, price, used, spare) in enumerate(resources):
+            if sign * (k - j) > 0:  # a better offer is full, and earns a rent
+                rent += sign * (marginal - price) * (used + spare)
+                on_partition[spare] = 0
+            elif j != k:  # a worse offer is idle
+                on_partition[used] = 0
+        difference = sp.expand(cost - (marginal * total - rent))
+        assert difference.xreplace(on_partition) == 0  # the line meets the cost
+        differences.append(difference)
+    return differences
 
 
-day_ahead = fill(fleet.day_ahead)
-real_time = fill(fleet.down[::-1] + fleet.up, *full_surplus(fleet))
+def doubtful(expression: sp.Expr) -> list:
+    """The terms that could be negative."""
+    terms = sp.Add.make_args(expression)
+    return [term for term in terms if not term.is_nonnegative]
 
 
-def rent(price: Fraction, producers: Sequence, absorbers: Sequence) -> Fraction:
-    gaps = [(price - own, size) for own, size in exact(producers)]
-    gaps += [(own - price, size) for own, size in exact(absorbers)]
-    return sum(max(gap, 0) * size for gap, size in gaps)
+signs = [-1] * len(fleet.down) + [+1] * len(fleet.up)
+first = cost_minus_lines("DA", [+1] * len(fleet.day_ahead))
+second = cost_minus_lines("RT", signs)
 
+cost_minus_pieces = [one + other for one, other in product(first, second)]
+assert not any(map(doubtful, cost_minus_pieces))
 
-# A segment is optimal if the dual bound at its own slope meets it.
-for segments, producers, absorbers in (
-    (day_ahead, fleet.day_ahead, []),
-    (real_time, fleet.up, fleet.down),
-):
-    for _, _, price, constant in segments:
-        assert constant == -rent(price, producers, absorbers)
-
-
-def overshoots(day_ahead: list, real_time: list) -> list[Fraction]:
-    """At each corner, how far the largest piece lies above the cost."""
-    regions = list(product(day_ahead, real_time))
-    found = []
-    for first, second in regions:
-        for forecast, deviation in product(first[:2], second[:2]):
-            own = first.at(forecast) + second.at(deviation)
-            top = max(p.at(forecast) + q.at(deviation) for p, q in regions)
-            found.append(top - own)
-    return found
-
-
-assert max(overshoots(day_ahead, real_time)) == 0
+# %% tags=["remove-input"]
+# Report the size of the check, and show one of its polynomials.
+terms = sum(len(sp.Add.make_args(one)) for one in cost_minus_pieces)
+small = cost_minus_lines("RT", [-1, +1])
+say(
+    f"With {len(first)} day-ahead and {len(second)} real-time resources, there are {len(cost_minus_pieces)} "
+    f"pieces. Their polynomials have {terms:,} terms in all, and none can be negative. The smallest example has one down "
+    f"and one up resource, where the cost exceeds the up resource's line by \\({sp.latex(small[1])}\\): the gap "
+    "between the two prices, times whatever is absorbed."
+)
 
 # %% [markdown]
-# For the paper's fleet the overshoot is exactly zero, as Proposition 2 says. A check is only worth
-# something if it can fail, so let us make it fail.
+# **What this proves.** Take any fleet with these numbers of resources, whose prices are in the paper's order. No feasible
+# dispatch costs less than any piece. And on its own region, each piece equals the cost of the merit order's dispatch,
+# which is the `assert` inside the function. So that dispatch is optimal, and its cost is the largest piece (K1). Ties,
+# negative prices and zero capacities are covered, and so are unlimited capacities, since any one hour uses a finite amount.
 #
+# **What it leaves to the written proof.** It does not treat all numbers of resources at once. It also takes for granted that
+# the regions cover every feasible hour, and that a maximum of affine functions is convex.
+#
+# A check is only worth something if it can fail. So we drop one assumption: that no down resource pays more than an up
+# resource costs. With two of each kind, that is the middle gap, which may now have either sign.
+
+# %%
+crossed = cost_minus_lines("RT", [-1, -1, +1, +1], unordered=1)
+assert all(map(doubtful, crossed))
+say(
+    f"The check now fails for every line, on terms such as \\({sp.latex(doubtful(crossed[2])[0])}\\)."
+)
+
+# %% [markdown]
 # ## Crossing prices break the partitions, but not convexity
 #
-# The paper's real-time partitions, (14) to (17), put all down resources to the left of zero and all
-# up resources to the right. That assumes that no down resource pays more than an up resource costs.
-# Here is a fleet in which one does: a down resource pays 40 for up to 5 kW, and an up resource makes
-# up to 15 kW for only 20.
+# The paper's real-time partitions, (14) to (17), rest on that assumption: they put all down resources to the left of zero,
+# and all up resources to the right. Here is a fleet that breaks it. A down resource pays 40 for up to 5 kW, and an up
+# resource makes up to 15 kW for only 20. We follow the paper's procedure, and solve the dual in the middle of each partition.
+
+# %%
+crossing = Fleet([(25, 70)], up=[(20, 15), (60, 10)], down=[(40, 5), (5, 10)])
+edges = np.array([-15, -5, 0, 15, 25])  # by (14) to (17)
+middles = (edges[:-1] + edges[1:]) / 2
+sampled = [solve_real_time(crossing, middle) for middle in middles]
+
+deviations = np.arange(-15, 25.1, 1.25)
+solved = [solve_real_time(crossing, at) for at in deviations]
+true_cost = np.array([one.cost for one in solved])
+lines = [
+    one.cost + one.price * (deviations - middle)
+    for one, middle in zip(sampled, middles, strict=True)
+]
+missing = true_cost - np.max(lines, axis=0)
+
+assert missing.min() > -1e-9  # weak duality: a dual's line never overshoots
+assert np.isclose(missing.max(), 50) and deviations[missing.argmax()] == 12.5
+print("slopes found:", *(f"{one.price:.0f}" for one in sampled))
 
 # %% tags=["hide-input"]
-# Check the paper's partitions on that fleet.
-crossing = Fleet(
-    fleet.day_ahead, up=[(20, 15), (60, 10)], down=[(40, 5), (5, 10)]
+# Draw the true price with the four samples, and what their lines miss.
+figure, (left, right) = new_figure(1, 2, height=2.6, sharex=True)
+steps = partitions(crossing, "real_time")
+style = {"baseline": None, "color": "#444444", "lw": 2, "label": "true price"}
+left.stairs(steps["price"], [*steps["lower"], 25], **style)
+found = [one.price for one in sampled]
+left.plot(middles, found, "o", color="#882255", label="the paper's samples")
+left.legend(frameon=False)
+right.fill_between(deviations, missing, color="#882255", alpha=0.6, lw=0)
+left.set(xlabel="Deviation (kW)", ylabel="Price γ ($/kW)", xticks=edges)
+right.set(xlabel="Deviation (kW)", ylabel="Cost that is missed ($)")
+show(
+    figure,
+    "Crossing prices, with a tick at each of the paper's edges. No sample lands on the step at 40, so the largest of "
+    f"their lines is up to ${missing.max():.0f} below the cost.",
+    alt="The true price rises through 5, 20, 40 and 60. Two samples land on 20 and none on 40, and cost is missed between 10 and 15 kW.",
 )
-left_end = full_surplus(crossing)
-
-outwards_from_zero = fill(crossing.down[::-1] + crossing.up, *left_end)
-
-overshoot = max(overshoots(day_ahead, outwards_from_zero))
-assert overshoot > 0
-low, high = (solve_real_time(crossing, at).price for at in (5, 12))
-assert np.allclose([low, high], [20, 40])
-say(f"On the paper's partitions, a piece now overshoots by ${overshoot}.")
 
 # %% [markdown]
-# The check fails, because on those partitions the price falls from 40 to 20 at zero. The balancing
-# LP does not follow them. Even with no deviation, it produces 5 kW at 20 in order to sell them at 40.
+# The procedure finds the slope 20 twice, and misses 40. The reason is that the balancing LP does not follow those
+# partitions. Even with no deviation, it produces 5 kW at 20 in order to sell them at 40.
 # That leaves the cheap up resource only 10 kW for a deficit, so the price steps at 10 kW, *inside* a
 # partition. The true cost is still convex. Only the partitions are wrong, and they are easy to repair.
 
@@ -260,42 +265,12 @@ say(f"On the paper's partitions, a piece now overshoots by ${overshoot}.")
 # balancing problem (3) is then a dispatch problem like the day-ahead one (1), which a merit order
 # solves.
 
-# %% tags=["hide-input"]
-# Check the repair, exactly and against solved LPs, and draw both orders.
-one_merit_order = fill(sorted(crossing.down + crossing.up), *left_end)
-assert max(overshoots(day_ahead, one_merit_order)) == 0
+# %% [markdown]
+# The symbolic check agrees. It passes for each of the six ways in which two down prices and two up prices can alternate.
 
-figure, (left, right) = new_figure(1, 2, height=2.8, sharex=True)
-for segments, style in (
-    (outwards_from_zero, {"label": "outwards from zero", "ls": "--"}),
-    (one_merit_order, {"label": "one merit order", "lw": 2.5}),
-):
-    points = [(at, s.slope, s.at(at)) for s in segments for at in s[:2]]
-    along, prices, costs = np.array(points, dtype=float).T
-    left.plot(along, prices, **style)
-    right.plot(along, costs, **style)
-deviations = np.arange(-13.75, 25, 2.5)
-solved = [solve_real_time(crossing, at) for at in deviations]
-solved_costs = [solution.cost for solution in solved]
-assert np.allclose(solved_costs, np.interp(deviations, along, costs))
-dots = {"marker": "o", "ls": "", "color": "black", "ms": 4}
-left.plot(deviations, [s.price for s in solved], label="solved LPs", **dots)
-right.plot(deviations, solved_costs, **dots)
-left.set(xlabel="Deviation (kW)", ylabel="Price γ ($/kW)")
-right.set(xlabel="Deviation (kW)", ylabel="Real-time cost ($)")
-right.set_xticks([-15, -5, 0, 15, 25])
-figure.legend(
-    *left.get_legend_handles_labels(),
-    loc="outside upper center",
-    ncols=3,
-    frameon=False,
-)
-show(
-    figure,
-    "Crossing prices, with a tick at each of the paper's edges. Filling outwards from zero "
-    "makes the price fall at zero, so that cost is not convex. One merit order matches the solved LPs.",
-    alt="Solved LPs have prices that rise through 5, 20, 40 and 60, and a convex cost. The dashed price goes 5, 40, 20, 60, and its cost bulges above the other.",
-)
+# %%
+for order in set(permutations([-1, -1, +1, +1])):
+    assert not any(map(doubtful, cost_minus_lines("RT", order)))
 
 # %% [markdown]
 # The package always uses the single merit order. Where prices do not cross, as in the case study, it
@@ -311,9 +286,8 @@ show(
 # By the formula, the cheapest forecast is 60 kW. In the low case, that leaves a surplus of 50 kW,
 # which has nowhere to go.
 
-# %% tags=["hide-input"]
-# Find the cheapest forecast by the formula alone.
-tight = Fleet(fleet.day_ahead, fleet.up, down=[(18, 20)])
+# %%
+tight = Fleet([(25, 70), (30, 70)], up=[(55, 120)], down=[(18, 20)])
 a, b, e = cost_pieces(tight).to_numpy().T
 demands = np.array([10, 60, 60, 60, 60])
 by_formula = [
@@ -337,22 +311,25 @@ assert np.argmin(by_formula) == 60
 # 30 kW each cost 5 dollars more than before, so the cost jumps by 150.
 
 
+# %%
+def with_minimum(forecast: float) -> float:
+    """The day-ahead cost if generator 2 is either off, or at 30 kW or more."""
+    p, on = cp.Variable(2, bounds=[0, 70]), cp.Variable(1, boolean=True)
+    limits = [cp.sum(p) == forecast, 30 * on <= p[1], p[1] <= 70 * on]
+    return cp.Problem(cp.Minimize(p @ [25, 30]), limits).solve(solver="HIGHS")
+
+
+low, middle, high = map(with_minimum, (60, 80, 100))
+assert middle > (low + high) / 2  # no convex function does that
+print(f"80 kW cost {middle:.0f}; 60 and 100 kW average {(low + high) / 2:.0f}")
+
 # %% tags=["hide-input"]
-# Check the corners with a minimum generation level, and draw the jump.
-def with_minimum(minimum: Fraction) -> list:
-    generator_1_alone = fill([(25, 70)])
-    just_started = 25 * (70 - minimum) + 30 * minimum
-    both = fill([(25, minimum), (30, 70 - minimum)], 70, just_started)
-    return generator_1_alone + both
-
-
-assert max(overshoots(with_minimum(30), real_time)) == 150
-
+# Draw the jump.
 figure, axes = new_figure(height=2.3)
-for segment in with_minimum(30):
-    span = np.array(segment[:2], dtype=float)
-    premium = float(segment.slope - 25) * span + float(segment.constant)
-    (solid,) = axes.plot(span, premium, color="#882255", lw=2.5)
+for stretch in ([0, 70], [70.01, 100, 140]):
+    extra = [with_minimum(at) - 25 * at for at in stretch]
+    (solid,) = axes.plot(stretch, extra, color="#882255", lw=2.5)
+assert np.isclose(extra[0], 150)
 (dashed,) = axes.plot([0, 70, 140], [0, 0, 350], "--", color="#444444")
 labels = ["with a minimum of 30 kW", "without a minimum"]
 axes.legend([solid, dashed], labels, frameon=False)
@@ -371,7 +348,8 @@ show(
 #
 # ## Summary
 #
-# - By weak duality, the overall cost is the largest of its pieces. It is therefore convex.
+# - By weak duality, the overall cost is the largest of its pieces. It is therefore convex. SymPy confirms the algebra
+#   for all ordered prices and all capacities.
 # - Crossing real-time prices need a single merit order, and then everything holds as before.
 # - The pieces know nothing of the outer capacity limits, so a trained forecast must be checked
 #   against them.
@@ -380,28 +358,22 @@ show(
 # ## Exercises
 
 # %% [markdown]
-# **Exercise 1.** Write day-ahead dispatch with generator 2's minimum of 30 kW, using a variable that
-# is either 0 or 1. Find three forecasts whose costs prove that the cost is not convex.
+# **Exercise 1.** Suppose that the two generators are not listed in merit order. Use the symbolic check to find
+# what goes wrong with the first generator's line, and say what the doubtful term means.
 
 # %% [markdown] tags=["solution"]
 # <details><summary>Solution</summary>
 #
-# Multiply both of the generator's limits by the new variable. Then take 60, 80 and 100 kW. A convex
-# cost at 80 kW could not exceed the mean of the costs at the other two.
+# The term is the gap between the two prices, times the second generator's output. If the gap is negative, a dispatch that uses
+# the second generator costs less than the line. The line is then no lower bound, and filling the first generator first is
+# not optimal.
 #
 # </details>
 
 # %% tags=["solution"]
 # Solution, in code
-p, on = cp.Variable(2, bounds=[0, 70]), cp.Variable(1, boolean=True)
-cheapest = cp.Minimize(25 * p[0] + 30 * p[1])
-limits = [30 * on <= p[1], p[1] <= 70 * on]
-low, middle, high = (
-    cp.Problem(cheapest, [cp.sum(p) == at, *limits]).solve(solver="HIGHS")
-    for at in (60, 80, 100)
-)
-assert middle > (low + high) / 2
-answer(f"80 kW cost ${middle:.0f}, and that mean is ${(low + high) / 2:.0f}.")
+(term,) = doubtful(cost_minus_lines("DA", [+1, +1], unordered=0)[0])
+answer(f"The doubtful term is \\({sp.latex(term)}\\).")
 
 # %% [markdown]
 # ## Further reading
