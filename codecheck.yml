@@ -78,8 +78,6 @@ manifest:
   comment: A figure under "The risk-aware forecast leans high"
 - file: _build/results/chapters/09_case_study/figure3.png
   comment: A figure under "It pays a premium in cheap hours to cut the expensive ones"
-- file: _build/results/chapters/09_case_study/figure4.png
-  comment: A figure under "It pays a premium in cheap hours to cut the expensive ones"
 - file: _build/results/chapters/10_does_it_hold/table1.md
   comment: A table under "Over nine months, the gain is less than half as large"
 - file: _build/results/chapters/10_does_it_hold/figure1.png
@@ -90,13 +88,11 @@ manifest:
   comment: A figure under "The first steps of risk aversion are nearly free"
 - file: _build/results/chapters/10_does_it_hold/table2.md
   comment: A table under "A constant comes close"
-- file: _build/results/chapters/11_better_forecasts/figure1.png
-  comment: A figure under "A straight line cannot see the wind"
 - file: _build/results/chapters/11_better_forecasts/table1.md
   comment: A table under "The training days choose the features"
-- file: _build/results/chapters/11_better_forecasts/figure2.png
+- file: _build/results/chapters/11_better_forecasts/figure1.png
   comment: A figure under "Smaller errors leave less for leaning to save"
-- file: _build/results/chapters/11_better_forecasts/figure3.png
+- file: _build/results/chapters/11_better_forecasts/figure2.png
   comment: A figure under "The trees match the LP, but do not beat it"
 - file: _build/results/chapters/12_transfer/figure1.png
   comment: A figure under "The saving follows the penalty ratio"

@@ -21,9 +21,10 @@
 # - find the same pattern in a year of data.
 #
 # Every chapter is a notebook that you can [run yourself](../book/rerun.md). Lines that start with
-# `assert` are checks, which stop the run if the text and the numbers disagree. "The package" is
-# `vppbook`, which comes with this book; its helpers `say`, `table`, `show` and `answer` only display
-# things.
+# `assert` or `finding` are checks, which stop the run if the text and the numbers disagree. If you
+# change a parameter, a `finding` only tells you so. "The package" is `vppbook`, which comes with this
+# book; its helpers `say`, `table`, `show` and `answer` only display things. This chapter works by hand
+# with the paper's prices, and the next six let you set your own.
 
 # %% tags=["parameters"]
 # Parameters: change a value, then run all cells.
@@ -39,7 +40,7 @@ from scipy.stats import norm
 from vppbook import Fleet
 from vppbook.data import load_paper_data
 from vppbook.evaluation import schedule_methods, score
-from vppbook.notebook import answer, say, show, table
+from vppbook.notebook import Findings, answer, say, show, table
 from vppbook.plots import colour, method_name, new_figure
 from vppbook.study import paper_split
 
@@ -308,6 +309,7 @@ scores = score(schedules, split.y_test, fleet, beta)
 
 # %% tags=["remove-input"]
 # Show the scores, and check what the text says of them.
+finding = Findings(dataset=not data.is_synthetic, beta=beta == 0.5)
 headings = ["RMSE (kW)", "mean cost ($)", "high cost ($)"]
 table(scores.rename(method_name).set_axis(headings, axis=1))
 saving = 100 * (1 - scores.at["Proposed", "high_cost"] / scores["high_cost"])
@@ -315,11 +317,16 @@ say(
     f"{data.description} At β = {beta}, the risk-aware forecast's high cost is {saving['Qua-E']:.1f}% "
     f"below that of least squares, and {saving['Val-N']:.1f}% below that of the risk-neutral forecast."
 )
-if not data.is_synthetic and beta == 0.5:
-    winners = scores.drop("Perfect foresight").idxmin().tolist()
-    assert winners == ["Qua-E", "Val-N", "Proposed"]
-    assert scores["rmse"].idxmax() == "Proposed"
-    assert saving["Qua-E"] > 5 * saving["Val-N"]
+winners = scores.drop("Perfect foresight").idxmin().tolist()
+finding(winners == methods[:3], "each method wins on its own measure")
+finding(
+    scores["rmse"].idxmax() == "Proposed",
+    "the risk-aware forecast is the least accurate",
+)
+finding(
+    saving["Qua-E"] > 5 * saving["Val-N"],
+    "most of the saving comes from aiming at cost",
+)
 
 # %% [markdown]
 # The pattern of the single hour survives: each method wins on its own measure, and the least

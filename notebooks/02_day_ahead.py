@@ -268,11 +268,8 @@ for at, price in best_price.items():
     right.plot(trial, curves[at], color="#444444", lw=2)
     cost = bound_at(price, at)
     right.plot(price, cost, "o", color="#0072B2", label="best bound")
-    lowest = min(curve[0] for curve in curves.values())
-    highest = max(max(curve) for curve in curves.values())
-    room = 0.1 * (highest - lowest)
     right.set(xlabel="Trial price λ ($/kW)", ylabel="Lower bound ($)")
-    right.set_ylim(lowest - 2 * room, highest + room)
+    right.margins(y=0.15)
     figure.legend(loc="outside upper center", ncols=4, frameon=False)
     readout = f"{at:.4g} kW at λ = {price:g}, less rents of ${gaps @ p_max:.0f}"
     frames[f"{readout}, cost ${cost:.0f}"] = figure

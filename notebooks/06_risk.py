@@ -21,6 +21,9 @@
 
 # %% tags=["parameters"]
 # Parameters: change a value, then run all cells.
+day_ahead = [(25, 70), (30, 70)]  # (price, capacity) of each generator
+up = [(55, 60), (60, 60)]  # the same for a deficit; a capacity may be "inf"
+down = [(18, 60), (16, 60)]  # and for a surplus, with the price that each pays
 beta = 0.75  # the risk level of the first figure, in [0, 1)
 seed = 0  # chooses the random net demands
 
@@ -30,10 +33,14 @@ import numpy as np
 import pandas as pd
 
 from vppbook import Fleet
-from vppbook.notebook import answer, say, show, table
+from vppbook.notebook import Findings, answer, say, show, table
 from vppbook.operation import cost_pieces
 from vppbook.plots import new_figure
 from vppbook.risk import cvar, high_cost, value_at_risk
+
+# %%
+fleet = Fleet(day_ahead=day_ahead, up=up, down=down)
+finding = Findings(fleet=fleet == Fleet.paper(), seed=seed == 0)
 
 # %% [markdown]
 # ## VaR is where the tail starts, and CVaR is its mean
@@ -54,7 +61,6 @@ from vppbook.risk import cvar, high_cost, value_at_risk
 # 0 and 120 kW. Deficits are expensive, so the costs have a long tail to the right.
 
 # %%
-fleet = Fleet.paper()
 demands = 120 * np.random.default_rng(seed).beta(5, 5, size=20_000)
 costs = fleet.cost(70, demands)
 
@@ -63,14 +69,18 @@ var, tail_mean = value_at_risk(costs, beta), cvar(costs, beta)
 # %% tags=["hide-input"]
 # Draw the distribution of the costs.
 figure, axes = new_figure(height=2.7)
-bins = var + 60 * np.arange(-80, 80)
+width = max(np.ptp(costs), 1) / 70
+first, last = (np.array([costs.min(), costs.max()]) - var) // width
+bins = var + width * np.arange(first, last + 2)
 shares = 100 * np.histogram(costs, bins)[0] / len(costs)
 for part, shade, label in (
     (bins[:-1] < var, "#CCCCCC", f"the cheapest {beta:.0%}"),
     (bins[:-1] >= var, "#C98CA8", f"the tail: the worst {1 - beta:.0%}"),
 ):
     starts = bins[:-1][part]
-    axes.bar(starts, shares[part], 60, align="edge", color=shade, label=label)
+    axes.bar(
+        starts, shares[part], width, align="edge", color=shade, label=label
+    )
 for name, value, dashes in (
     ("mean", costs.mean(), ":"),
     ("VaR", var, "--"),
@@ -78,14 +88,14 @@ for name, value, dashes in (
 ):
     axes.axvline(value, color="black", ls=dashes, label=f"{name}: ${value:.0f}")
 axes.legend(frameon=False)
-axes.set(xlabel="Overall cost ($)", xlim=(500, 4500))
-axes.set(ylabel="Share of outcomes (%)")
+axes.set(xlabel="Overall cost ($)", ylabel="Share of outcomes (%)")
 show(
     figure,
     f"VaR and CVaR at β = {beta}, after the paper's Figure 1. VaR is the left edge of the tail, and "
     "CVaR is its centre of mass.",
     alt="A histogram of cost with a long right tail. VaR is at the start of the tail, and CVaR is inside it.",
 )
+finding(pd.Series(costs).skew() > 0, "the costs have a long tail to the right")
 
 # %% [markdown]
 # VaR is blind to how bad the tail is: make the worst outcome ten times worse, and it does not move.
@@ -100,9 +110,11 @@ show(
 # %%
 outcomes = np.array([30, 45, 60, 75, 90])
 five = fleet.cost(75, outcomes)
+*_, second, worst = np.sort(five)
 
-assert value_at_risk(five, 0.7) == 1900
-assert np.isclose(cvar(five, 0.7), (2725 + 0.5 * 1900) / 1.5)
+assert value_at_risk(five, 0.7) == second
+assert np.isclose(cvar(five, 0.7), (worst + 0.5 * second) / 1.5)
+finding(np.isclose(cvar(five, 0.7), 2450), "the CVaR is 2450 dollars")
 
 # %% [markdown]
 # ## CVaR is the value of a minimisation
@@ -117,37 +129,40 @@ assert np.isclose(cvar(five, 0.7), (2725 + 0.5 * 1900) / 1.5)
 # $$
 #
 # If the guess is the VaR, this is the start of the tail plus the tail's mean excess, which is the
-# CVaR. What if the guess is wrong?
+# CVaR. What if the guess is wrong? Since $\Phi$ bends only at the costs, we try each of them.
 
 
-# %% tags=["hide-input"]
-# Draw the function against the threshold, at three risk levels.
+# %%
 def phi(alpha: float, costs: np.ndarray, beta: float) -> float:
     return alpha + np.maximum(costs - alpha, 0).mean() / (1 - beta)
 
 
+for level in (0, 0.6, 0.7):
+    lowest = min(phi(alpha, five, level) for alpha in five)
+    assert np.isclose(lowest, cvar(five, level))
+    assert np.isclose(lowest, phi(value_at_risk(five, level), five, level))
+
+# %% tags=["hide-input"]
+# Draw the function against the threshold, at three risk levels.
 figure, axes = new_figure(height=3.2)
-thresholds = np.array([700, *five, 3100])
-for level, ink, remark, place in (
-    (0.7, "#882255", "β = 0.7: VaR {:.0f}, CVaR {:.0f}", (1660, 2800)),
-    (0.6, "#0072B2", "β = 0.6: CVaR {1:.1f}", (1130, 2090)),
-    (0, "#444444", "β = 0: the mean, {1:.0f}", (720, 1550)),
-):
-    values = np.array([phi(at, five, level) for at in thresholds])
+margin = max(np.ptp(five), 1) / 4
+thresholds = np.sort([five.min() - margin, *five, five.max() + margin])
+for level, ink in ((0.7, "#882255"), (0.6, "#0072B2"), (0, "#444444")):
     best = value_at_risk(five, level), cvar(five, level)
-    assert np.allclose([values.min(), phi(best[0], five, level)], best[1])
-    axes.plot(thresholds, values, color=ink, lw=2)
+    label = "β = {}: VaR {:g}, CVaR {:g}".format(level, *np.round(best, 1))
+    values = [phi(at, five, level) for at in thresholds]
+    axes.plot(thresholds, values, color=ink, lw=2, label=label)
     axes.plot(*best, "o", color=ink, ms=7)
-    axes.text(*place, remark.format(*best), color=ink)
+axes.legend(frameon=False, loc="upper center")
 axes.set(xlabel="Threshold α ($), with a tick at each of the five costs")
-axes.set(xticks=five, xlim=(700, 3100))
-axes.set(ylabel="Φ(α) ($)", ylim=(1450, 3700))
+axes.set(xticks=five, xlim=thresholds[[0, -1]], ylabel="Φ(α) ($)")
+axes.set(ylim=(five.mean() - margin, five.max() + 2.5 * margin))
 show(
     figure,
     "The function Φ for the five costs at three risk levels. Each dot is a lowest point: its "
     "position is the VaR, and its height is the CVaR. Where the tail holds a whole number of "
     "outcomes, the bottom is flat.",
-    alt="Three convex broken lines that bend at the five costs. Their lowest values are 1741 at beta 0, 2312.5 at beta 0.6 and 2450 at beta 0.7.",
+    alt="Three convex broken lines that bend at the five costs. The higher beta is, the higher and further right the lowest point lies.",
 )
 
 # %% [markdown]
@@ -188,10 +203,13 @@ show(
 
 
 # %%
+largest = min(fleet.capacity, 120)  # the largest forecast that we consider
+
+
 def best_forecast(beta: float) -> tuple[float, float]:
-    x, alpha = cp.Variable(), cp.Variable()
-    pieces = cost_pieces(fleet).to_numpy()
-    cost = cp.maximum(*(a * x + b * outcomes + e for a, b, e in pieces))  # (K1)
+    x, alpha = cp.Variable(bounds=[0, largest]), cp.Variable()
+    pieces = [a * x + b * outcomes + e for a, b, e in cost_pieces(fleet).values]
+    cost = cp.max(cp.vstack(pieces), axis=0)  # (K1)
     objective = alpha + cp.mean(cp.pos(cost - alpha)) / (1 - beta)  # (6)
     least = cp.Problem(cp.Minimize(objective)).solve(solver="HIGHS")
     return x.value, least
@@ -199,8 +217,9 @@ def best_forecast(beta: float) -> tuple[float, float]:
 
 forecast, least = best_forecast(0.6)
 
-assert np.allclose([forecast, least], [90, 2215])
-print(f"best forecast {forecast:.0f} kW, CVaR ${least:.0f}")
+assert np.isclose(least, cvar(fleet.cost(forecast, outcomes), 0.6))
+print(f"best forecast {forecast:z.0f} kW, CVaR ${least:.0f}")
+finding(np.allclose([forecast, least], [90, 2215]), "it is 90 kW, at $2215")
 
 # %% [markdown]
 # These are the 90 kW and the "worst two" of the first chapter's table.
@@ -225,9 +244,9 @@ print(f"best forecast {forecast:.0f} kW, CVaR ${least:.0f}")
 # Equality holds when $\alpha$ is at or below the lowest cost. So for every decision, the minimum
 # over $\alpha$ is the mean cost.
 
-# %% tags=["hide-input"]
-# Check it on the five outcomes.
-assert np.allclose(best_forecast(0), [75, five.mean()])
+# %%
+neutral, least = best_forecast(0)
+assert np.isclose(least, fleet.cost(neutral, outcomes).mean())
 assert np.isclose(cvar(five, 0.8), five.max())
 
 # %% [markdown]
@@ -240,26 +259,31 @@ assert np.isclose(cvar(five, 0.8), five.max())
 # beforehand whether our hour will be windy, with a net demand of 30 or 45 kW, or calm, with 60, 75 or
 # 90 kW. If it will be calm, we schedule 90 kW. What should we schedule if it will be windy?
 
-# %% tags=["hide-input"]
-# Cost three schedules for the windy case, and check that 45 kW is the best of all.
-rows = {}
-for if_windy in range(141):
+# %%
+plans = {}
+for if_windy in range(int(largest) + 1):
     each = fleet.cost(np.where(outcomes <= 45, if_windy, 90), outcomes)
-    rows[if_windy] = [*each, cvar(each, 0.6), each.mean()]
+    plans[if_windy] = [*each, cvar(each, 0.6), each.mean()]
+
+# %% tags=["hide-input"]
+# Show three of those schedules, and check that 45 kW is the best of all.
 headings = [*(f"cost at {outcome} kW" for outcome in outcomes), "CVaR", "mean"]
-plans = pd.DataFrame(rows, headings).T
-mean_cvar = 0.5 * plans["mean"] + 0.5 * plans["CVaR"]
-assert mean_cvar.idxmin() == 45
-assert np.allclose(plans.loc[[45, 90, 120], "CVaR"], plans["CVaR"].min())
-assert np.isclose(plans.at[120, "mean"] - plans.at[45, "mean"], 328)
+plans = pd.DataFrame(plans, headings).T
+shown = plans.loc[sorted({45, 90, int(largest)})]
 say("**Costs in dollars, with the CVaR at β = 0.6**")
-shown = plans.loc[[45, 90, 120]].rename("{} kW".format)
-table(shown.T.rename_axis("schedule if windy"), decimals=0)
+table(shown.rename("{} kW".format).T.rename_axis("schedule if windy"), 0)
+finding(
+    np.allclose(shown["CVaR"], plans["CVaR"].min()),
+    "the CVaR cannot tell these schedules apart",
+)
+finding(np.isclose(np.ptp(shown["mean"]), 328), "the waste is 328 dollars")
+finding(
+    (plans["mean"] + plans["CVaR"]).idxmin() == 45, "mean-CVaR chooses 45 kW"
+)
 
 # %% [markdown]
 # The two highest costs are always those at 75 and 90 kW, so the CVaR cannot tell the schedules apart.
-# It is as
-# content with 120 kW as with 45 kW, although the larger schedule wastes 328 dollars on average. It would accept all
+# It is as content with 120 kW as with 45 kW, although the larger schedule wastes 328 dollars on average. It would accept all
 # of that waste to take a cent off the tail. The standard remedy, in finance and in power systems
 # alike, gives the mean some weight too.
 
@@ -296,14 +320,15 @@ table(shown.T.rename_axis("schedule if windy"), decimals=0)
 # $$
 #
 # Unlike the CVaR, it never splits an hour, and it leaves out every cost that *equals* the quantile.
-# With few costs, or with ties, that matters: at $\beta = 0.7$, our five costs have a CVaR of 2450
-# dollars and a high cost of 2312.5. With many distinct costs, the two nearly agree. On the paper's
-# data, we train on the CVaR and report the high cost, as the paper does.
+# With few costs, or with ties, that matters. With many distinct costs, the two nearly agree, as
+# they do here at $\beta = 0.7$. On the paper's data, we train on the CVaR and report the high cost,
+# as the paper does.
 
-# %% tags=["hide-input"]
-# Compare the two measures on five costs, and on many.
-assert high_cost(five, 0.7) == 2312.5
-assert np.isclose(high_cost(costs, 0.7), cvar(costs, 0.7), rtol=1e-3)
+# %%
+for name, sample in (("five costs", five), ("20,000 costs", costs)):
+    both = cvar(sample, 0.7), high_cost(sample, 0.7)
+    print("{}: CVaR ${:.1f}, high cost ${:.1f}".format(name, *both))
+finding(np.isclose(*both, rtol=1e-3), "with many costs the two nearly agree")
 
 # %% [markdown]
 # **Caution (Which hours are in the tail).** In both measures, the tail is made of the hours with the

@@ -692,7 +692,7 @@ answer("At w = 1, 0.5 and 0, it is {:.1f}, {:.1f} and {:.1f}.".format(*slopes))
 # ## Further reading
 #
 # [Morales et al. (2023)](../book/references.md#morales2023) train a linear model of net demand by a
-# bilevel program, and [Gotoh and Takano (2007)](../book/references.md#gotoh2007) minimise the
+# bilevel program, and [Gotoh and Takano (2005)](../book/references.md#gotoh2007) minimise the
 # newsvendor's CVaR by an LP. [Boyd and Vandenberghe (2004)](../book/references.md#boyd2004) cover the
 # epigraph form and the KKT conditions. [Pineda and Morales (2019)](../book/references.md#pineda2019)
 # warn against tuning a big M by trial and error.

@@ -14,25 +14,31 @@
 # They do: every cost in its tables follows to the printed digit. We rebuild the experiment of
 # [Zhang, Han and Shi (2024)](../book/references.md#zhang2024risk) step by step, and set our results
 # beside the printed ones. Then we look at what the tables leave out: the forecasts themselves,
-# and the whole distribution of cost.
+# and the hours in which they gain and lose.
 
 # %% tags=["parameters"]
 # Parameters: change a value, then run all cells.
+day_ahead = [(25, 70), (30, 70)]  # (price, capacity) of each generator
+up = [(55, 60), (60, 60)]  # the same for a deficit; a capacity may be "inf"
+down = [(18, 60), (16, 60)]  # and for a surplus, with the price that each pays
 dataset = "auto"  # "paper", "synthetic", or "auto": the paper's if available
 beta = 0.5  # the risk level, in [0, 1)
 seed = 0  # draws the synthetic year
 
 # %%
+import warnings
+
 import numpy as np
 import pandas as pd
 
 from vppbook import CVaRForecaster, Fleet
 from vppbook.data import load_paper_data
 from vppbook.evaluation import hourly_costs, schedule_methods
-from vppbook.notebook import answer, glue, say, show, slider, table
+from vppbook.notebook import Findings, answer, glue, say, show, slider, table
 from vppbook.plots import colour, forecast_profiles, method_name, new_figure
 from vppbook.risk import high_cost
 from vppbook.study import compare_with_paper, paper_split, reproduce
+from vppbook.training import FeasibilityWarning
 
 # %% [markdown]
 # ## The data and where they come from
@@ -48,11 +54,15 @@ from vppbook.study import compare_with_paper, paper_split, reproduce
 # %%
 data = load_paper_data(dataset, seed=seed)
 split = paper_split(data)
-fleet = Fleet.paper()
+fleet = Fleet(day_ahead=day_ahead, up=up, down=down)
+finding = Findings(
+    fleet=fleet == Fleet.paper(),
+    dataset=not data.is_synthetic,
+    beta=beta == 0.5,
+)
 
 # %% tags=["hide-input"]
-# Draw the year. The checks apply to the settings that the prose describes.
-as_written = not data.is_synthetic and beta == 0.5
+# Draw the year.
 daily = data.hours["net_demand"].resample("D").agg(["min", "mean", "max"])
 daily = daily.reset_index(drop=True)
 figure, axes = new_figure()
@@ -87,8 +97,9 @@ show(
 # %% [markdown]
 # ## The protocol
 #
-# The paper names its features, but not how the data are scaled or split. We take those steps from
-# commit `c0d8277` of the authors' repository; the code is our own.
+# The paper names its features, but not how the data are scaled or split. Those steps are recorded only
+# in the notebooks of an earlier commit of the authors' repository, `c0d8277`. We take the steps from
+# there, and the two data files from the later commit `bc40bd2`. The code is our own.
 #
 # ### From two files to a table of features
 #
@@ -138,12 +149,10 @@ assert X_train.equals(split.X_train) and X_test.equals(split.X_test)
 # Here is the risk-aware method, from training to its score.
 
 # %%
+warnings.simplefilter("ignore", FeasibilityWarning)  # we check the limits below
 model = CVaRForecaster(fleet=fleet, beta=beta).fit(X_train, y_train)
 test_costs = fleet.cost(model.predict(X_test), y_test)
-expensive = test_costs > np.quantile(test_costs, beta)
-print(
-    f"mean ${test_costs.mean():.1f}, high ${test_costs[expensive].mean():.1f}"
-)
+print(f"mean ${test_costs.mean():.1f}, high ${high_cost(test_costs, beta):.1f}")
 
 # %% [markdown]
 # ### The optimum respects the limits
@@ -151,24 +160,24 @@ print(
 # The training LP (25) leaves out the fleet's capacities, so it equals the bilevel program (8) only
 # if its optimum happens to stay within them. It does.
 
-# %% tags=["hide-input"]
-# Compare the unclipped forecasts with the capacities, and solve again with Clarabel.
-fitted = X_train @ model.coef_ + model.intercept_
-up, down = (
-    sum(capacity for _, capacity in side) for side in (fleet.up, fleet.down)
-)
+# %%
+fitted = X_train @ model.coef_ + model.intercept_  # before any clipping
 deviations = y_train - fitted
-assert fitted.between(0, fleet.capacity).all()
-assert deviations.between(-down, up).all()
+most_up = sum(capacity for _, capacity in fleet.up)
+most_down = sum(capacity for _, capacity in fleet.down)
 
-general = CVaRForecaster(fleet=fleet, beta=beta, solver="CLARABEL")
-general.fit(X_train, y_train)
-assert np.isclose(general.objective_, model.objective_, rtol=1e-6)
+finding(
+    fitted.between(0, fleet.capacity).all()
+    and deviations.between(-most_down, most_up).all(),
+    "the optimum stays within the fleet's capacities",
+)
+
+# %% tags=["remove-input"]
+# Report the ranges.
 say(
-    f"In training, the schedules run from {fitted.min():.0f} to {fitted.max():.0f} kW, where "
+    f"In training, the schedules run from {fitted.min():.0f} to {fitted.max():.0f} kW, where 0 to "
     f"{fleet.capacity:g} are allowed. The deviations run from {deviations.min():.0f} to "
-    f"{deviations.max():.0f} kW, where {-down:g} to {up:g} are allowed. A general solver, given the LP "
-    f"as the paper writes it, reaches the same training CVaR of ${general.objective_:.2f}."
+    f"{deviations.max():.0f} kW, where {-most_down:g} to {most_up:g} are allowed."
 )
 
 # %% [markdown]
@@ -179,7 +188,7 @@ say(
 # risk-neutral one.
 
 # %%
-outcome = reproduce(data)
+outcome = reproduce(data, fleet=fleet)
 
 
 # %% tags=["hide-input"]
@@ -189,20 +198,19 @@ def both_names(method: str) -> str:
     return method if term == method else f"{term} ({method})"
 
 
-if data.is_synthetic:
+if data.is_synthetic or "fleet" in finding.changed:
     say(
-        "These data are synthetic, so there is no verdict on the paper. Our results on them:"
+        "Only the paper's data and fleet give a verdict on the paper. These are your results:"
     )
-    table(outcome.results.set_index(["method", "beta"]))
+    headings = ["method", "β", "RMSE (kW)", "mean cost ($)", "high cost ($)"]
+    yours = outcome.results.set_axis(headings, axis=1)
+    table(yours.set_index(["β", "method"]).rename(both_names, level="method"))
 else:
     compared = compare_with_paper(outcome.results)
     is_rmse = compared["quantity"] == "RMSE"
     assert (compared.loc[~is_rmse, "verdict"] == "matches").all()
-    assert compared.loc[is_rmse, "verdict"].tolist() == [
-        "matches",
-        "transposed",
-        "transposed",
-    ]
+    verdicts = compared.loc[is_rmse, "verdict"].tolist()
+    assert verdicts == ["matches", "transposed", "transposed"]
     for number, title, labels in (
         (
             "I",
@@ -233,6 +241,17 @@ for level, reduction in (100 * (1 - high["Proposed"] / high["Val-N"])).items():
 from_cost = 100 * (1 - high["Val-N"] / high["Qua-E"])
 glue("value_gain_paper", f"{from_cost[0.5]:.1f}")
 
+# %% tags=["remove-input"]
+# Check what the text says of the two steps.
+from_risk = 100 * (1 - high["Proposed"] / high["Val-N"])
+finding(
+    (from_cost > 2 * from_risk).all(), "the first step is by far the larger"
+)
+finding(
+    from_risk.min() > 0 and from_risk.is_monotonic_increasing,
+    "the second step is a gain, which grows with the risk level",
+)
+
 # %% [markdown]
 # From least squares to risk-neutral to risk-aware, the forecast gets less accurate and its high cost
 # falls. The first step, from accuracy to cost, is by far the larger.
@@ -241,6 +260,8 @@ glue("value_gain_paper", f"{from_cost[0.5]:.1f}")
 #
 # One pair of entries differs. The paper prints the RMSEs of least squares and the risk-neutral
 # forecast in each other's place. No conclusion of the paper depends on it.
+#
+# `reproduce` also takes [a method of your own](your_method.ipynb), and adds its row.
 #
 # ## The risk-aware forecast leans high
 #
@@ -253,13 +274,11 @@ costs = hourly_costs(schedules, y_test, fleet)
 # %% tags=["hide-input"]
 # Draw six days of the three linear forecasts.
 models = schedules[["Proposed", "Qua-E", "Val-N"]]
-if as_written:
-    assert models.mean().sort_values().index.tolist() == [
-        "Qua-E",
-        "Val-N",
-        "Proposed",
-    ]
-    assert models.std().idxmin() == "Proposed"
+finding(
+    models.mean()[["Qua-E", "Val-N", "Proposed"]].is_monotonic_increasing
+    and models.std().idxmin() == "Proposed",
+    "the risk-aware forecast is the highest and flattest, and least squares the lowest",
+)
 figure = forecast_profiles(models.head(6 * 24), y_test)
 figure.set_figheight(3)
 show(
@@ -271,59 +290,21 @@ show(
 # %% [markdown]
 # As in the single hour of the first chapter, both forecasts that were trained on cost sit above least squares,
 # because a deficit is more expensive than a surplus. The risk-aware forecast is also the *flattest*,
-# because the CVaR [does not see the cheap, windy hours](06_risk.ipynb#mean-cvar-counts-every-hour).
+# because it follows the [floor](07_training.ipynb#the-cvar-puts-a-floor-under-the-schedule) through
+# the cheap, windy hours.
 #
 # ## It pays a premium in cheap hours to cut the expensive ones
 #
-# An average hides where the saving comes from. So we first look at the tail itself: how often does
-# an hour cost more than a given amount?
+# An average hides where the saving comes from. So we sort each method's hours from cheap to
+# expensive, and subtract the risk-neutral costs from the risk-aware ones, rank by rank.
 
-# %% tags=["hide-input"]
-# Draw the upper half of each distribution, with a logarithmic axis.
-dashes = {"Proposed": "-", "Qua-E": "--", "Val-N": "-.", "Sto-OPT": ":"}
-shares = np.geomspace(0.5, 0.002, 150)
-figure, axes = new_figure()
-figure.set_size_inches(5.6, 2.8)  # drawn small, so that its text is large
-for method, column in costs.items():
-    axes.semilogy(
-        column.quantile(1 - shares),
-        100 * shares,
-        dashes[method],
-        color=colour(method),
-        lw=1.8,
-        label=method_name(method),
-    )
-ticks = [0.2, 0.5, 1, 2, 5, 10, 20, 50]
-axes.set_yticks(ticks, ticks)
-axes.minorticks_off()
-axes.set(
-    xlabel="Overall cost of an hour ($)", ylabel="Hours that cost more (%)"
-)
-axes.legend(loc="lower left", frameon=False)
-show(
-    figure,
-    f"The more expensive half of the test hours, at β = {beta}. The logarithmic axis gives the rare hours room. At any height, the curve further to the left is the cheaper.",
-    alt="Four falling curves. In the tail, the stochastic program is cheapest, then the risk-aware forecast, then the risk-neutral one, and least squares is far more expensive.",
-)
-quantiles = costs.quantile([0.9, 0.99]).T
-if as_written:
-    for share in (0.9, 0.99):
-        assert quantiles[share].sort_values().index.tolist() == [
-            "Sto-OPT",
-            "Proposed",
-            "Val-N",
-            "Qua-E",
-        ]
-
-# %% [markdown]
-# The shorter tail has a price. To see it, we sort each method's hours from cheap to expensive, and
-# subtract the risk-neutral costs from the risk-aware ones, rank by rank.
-
-# %% tags=["hide-input"]
-# Draw the difference, and shade it by its sign.
+# %%
 ranks = np.arange(1, 100)
 by_rank = costs.quantile(ranks / 100)
 extra = (by_rank["Proposed"] - by_rank["Val-N"]).to_numpy()
+
+# %% tags=["hide-input"]
+# Draw the difference, and shade it by its sign.
 figure, axes = new_figure(height=2.6)
 for label, where, shade in (
     ("premium: costs more", extra > 0, "#BBBBBB"),
@@ -352,46 +333,51 @@ show(
     f"What risk aversion at β = {beta} changes, across the distribution of the test costs.",
     alt="The difference is positive over the cheaper two thirds of the hours, and negative over the most expensive ones.",
 )
-if as_written:
-    assert (extra[ranks <= 50] > 0).all() and (extra[ranks >= 75] < 0).all()
-    assert costs["Proposed"].mean() > costs["Val-N"].mean()
+finding(
+    (extra[ranks <= 50] > 0).all() and (extra[ranks >= 75] < 0).all(),
+    "the cheap hours cost more, and the expensive hours less",
+)
+finding(costs["Proposed"].mean() > costs["Val-N"].mean(), "the mean cost rises")
 
 # %% [markdown]
 # This is how insurance works. The operator pays a premium in the many hours that are cheap
-# anyway, and is paid back in the expensive ones. In total the premium exceeds the payout,
-# which is why the mean cost rises.
+# anyway, by scheduling up to the floor and selling the surplus at a loss. It is paid back in the
+# expensive hours. In total the premium exceeds the payout, which is why the mean cost rises.
 #
 # ## A higher risk level raises and flattens the forecast
 #
-# At $\beta = 0$, the risk-aware forecast *is* the risk-neutral one. As $\beta$ grows, it rises and
-# flattens. The mean cost goes up, and the cost of the most expensive hours comes down.
+# At $\beta = 0$, the risk-aware forecast *is* the risk-neutral one. A higher $\beta$ raises the
+# value-at-risk, and with it the floor, so the forecast rises and flattens. The mean cost goes up, and
+# the cost of the most expensive hours comes down.
+
+# %%
+by_level = pd.DataFrame(
+    {
+        level: model.set_params(beta=level)
+        .fit(X_train, y_train)
+        .predict(X_test)
+        for level in (0, 0.3, 0.5, 0.6, 0.7, 0.9)
+    },
+    index=X_test.index,
+)
+level_costs = hourly_costs(by_level, y_test, fleet)
+means, tails = level_costs.mean(), level_costs.apply(high_cost, beta=0.9)
 
 # %% tags=["hide-input"]
 # Draw one frame for each risk level.
-frames, judged = {}, {}
-days = np.arange(6 * 24) / 24
-for level in (0, 0.3, 0.5, 0.6, 0.7, 0.9):
-    pair = schedule_methods(split, fleet, level, ["Val-N", "Proposed"])
-    figure, axes = new_figure(height=2.2)
-    axes.plot(
-        days, y_test.head(6 * 24), color=colour("Actual"), lw=1, label="Actual"
-    )
-    for method in pair:
-        style = {"ls": dashes[method], "color": colour(method)}
-        axes.plot(
-            days, pair[method].head(6 * 24), label=method_name(method), **style
-        )
-    axes.set(xlabel="Days", ylabel="Net demand (kW)", ylim=(0, 115))
-    figure.legend(loc="outside upper center", ncols=3, frameon=False)
-    own = fleet.cost(pair["Proposed"], y_test)
-    judged[level] = own.mean(), high_cost(own, 0.9)
+frames = {}
+for level, schedule in by_level.items():
+    pair = pd.DataFrame({"Val-N": by_level[0], "Proposed": schedule})
+    figure = forecast_profiles(pair.head(6 * 24), y_test)
+    figure.set_figheight(2.4)
+    figure.axes[0].set_ylim(0, 1.05 * max(y_test.max(), by_level.max().max()))
     frames[
-        f"β = {level:g}: mean cost ${own.mean():.1f}, most expensive tenth ${high_cost(own, 0.9):.1f}"
+        f"β = {level:g}: mean cost ${means[level]:.1f}, most expensive tenth ${tails[level]:.1f}"
     ] = figure
-
-if as_written:
-    means, tails = np.transpose([judged[level] for level in (0, 0.5, 0.9)])
-    assert all(np.diff(means) > 0) and all(np.diff(tails) < 0)
+finding(
+    means[0] < means[0.5] < means[0.9] and tails[0] > tails[0.5] > tails[0.9],
+    "a higher β raises the mean cost, and lowers that of the most expensive hours",
+)
 slider(
     frames,
     label="Drag to set the risk level β",
@@ -406,7 +392,7 @@ slider(
 #   the printed digit. Two RMSEs are printed in each other's place.
 # - Most of the saving comes from training on cost and not on accuracy. Training on risk adds a
 #   smaller step, which grows with $\beta$.
-# - The risk-aware forecast is high and flat. It works like insurance: cheap hours cost more, and
+# - The risk-aware forecast is high and flat, because it follows the floor. It works like insurance: cheap hours cost more, and
 #   expensive hours less.
 #
 # Here the paper ends. The next chapter asks [whether its result holds](10_does_it_hold.ipynb) in other
@@ -438,8 +424,8 @@ best = [
     pd.DataFrame(costs_by_model).apply(high_cost, beta=level).idxmin()
     for level in (0.3, 0.5, 0.7)
 ]
-assert data.is_synthetic or best == [0.5, 0.7, 0.7]
-assert data.is_synthetic or y_test.mean() > y_train.mean()
+finding(best == [0.5, 0.7, 0.7], "a higher β wins at both lower levels")
+finding(y_test.mean() > y_train.mean(), "the test days have a higher demand")
 answer("The winners were trained at {}, {} and {}.".format(*best))
 
 # %% [markdown]
@@ -461,7 +447,10 @@ answer("The winners were trained at {}, {} and {}.".format(*best))
 neutral = CVaRForecaster(fleet=fleet, beta=0).fit(X_train, y_train)
 in_training = (neutral.predict(X_train) < y_train).mean()
 in_test = (neutral.predict(X_test) < y_test).mean()
-assert data.is_synthetic or 7 / 37 < in_training < min(12 / 37, in_test)
+finding(
+    7 / 37 < in_training < min(12 / 37, in_test),
+    "the share is 19% to 32% in training, and higher in the test",
+)
 answer(f"It is {in_training:.0%} in training, and {in_test:.0%} in the test.")
 
 # %% [markdown]

@@ -11,13 +11,12 @@
 #
 # **The tables reproduce. But would the gain survive other days, and other plants?**
 #
-# Yes, though it is smaller. On seven plants that nobody had scored, training on cost lowers the high
-# cost by 14.7%, and training on risk by a further 0.9%, against 1.9% in the paper. Mean-CVaR keeps most of
-# that second step for a third of its price.
+# Yes, though it is smaller. On seven plants that nobody had scored, training on risk lowers the high cost by 0.9%, against
+# 1.9% in the paper. It gains more with a higher risk level, and with better features. Training on cost at all saves
+# 14.7% against least squares, but so does a constant schedule.
 #
-# A forecast controls only the cost of its errors, and leaning pays as far as that cost is lopsided.
-# This chapter keeps the paper's lopsided prices and its features, and changes the days, the wind and
-# the load. You will learn to put an interval on a gain, and to walk forward through time.
+# This chapter keeps the paper's prices, and changes the days, the wind and the load. You will learn to put an interval on a
+# gain, to walk forward through time, and to test a method against simple rivals.
 
 # %% tags=["parameters"]
 # Parameters: change a value, then run all cells.
@@ -30,8 +29,13 @@ cases = ["plants"]  # all seven, or some of "plant_1" to "plant_7"
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import MultipleLocator
+from scipy.optimize import brute
+from sklearn.base import BaseEstimator
+from sklearn.linear_model import LinearRegression
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
 
-from vppbook import Fleet
+from vppbook import CVaRForecaster, Fleet, cvar
 from vppbook.data import load_cases, load_paper_data
 from vppbook.evaluation import (
     Split,
@@ -42,16 +46,30 @@ from vppbook.evaluation import (
     walk_forward,
     walk_forward_splits,
 )
-from vppbook.features import paper_context
-from vppbook.notebook import answer, glue, interval_table, say, show
+from vppbook.features import noon_context, paper_context
+from vppbook.notebook import Findings, answer, glue, interval_table, say, show
 from vppbook.plots import colour, method_name, new_figure
 from vppbook.risk import high_cost
-from vppbook.study import paper_split, replication, site_trial
+from vppbook.study import (
+    SiteTrial,
+    feature_pipelines,
+    paper_split,
+    plant_fleet,
+    replication,
+    site_trial,
+)
 
 # %%
 data = load_paper_data(dataset, seed=seed)
 split, fleet = paper_split(data), Fleet.paper()
 actual = data.hours["net_demand"]
+plants = load_cases([] if data.is_synthetic else cases, required=False)
+finding = Findings(
+    dataset=not data.is_synthetic,
+    beta=beta == 0.5,
+    seed=seed == 0,
+    cases=len(plants) == 7,
+)
 say(data.description)
 
 # %% [markdown]
@@ -97,16 +115,17 @@ by_hand = np.percentile(resampled, [2.5, 97.5])
 package = reductions(pair_costs, "Val-N", beta, seed=seed).loc["Proposed"]
 
 # %% tags=["hide-input"]
-# Compare the two. Later checks apply to the settings that the prose describes.
-as_written = not data.is_synthetic and (beta, seed) == (0.5, 0)
+# Compare the two.
 written = "{:z.1f}% [{:z.1f}, {:z.1f}]".format
 say(
     f"The gain is {package['reduction']:.1f}%. Its interval runs from {by_hand[0]:.1f}% to {by_hand[1]:.1f}% "
     f"by hand, and from {package['low']:.1f}% to {package['high']:.1f}% by the package's `reductions`."
 )
-if as_written:
-    assert 0 < package["low"] < by_hand[0] < by_hand[1] < package["high"]
-    assert round(package["reduction"], 1) == 1.9
+finding(
+    0 < package["low"] < by_hand[0] < by_hand[1] < package["high"],
+    "the gain is more than noise, and that the package's interval is wider",
+)
+finding(round(package["reduction"], 1) == 1.9, "the gain is 1.9%")
 
 # %% [markdown]
 # The package's interval is wider on purpose. With so few runs the plain recipe is too confident, so
@@ -124,87 +143,39 @@ if as_written:
 
 
 # %%
-def gain(schedules: pd.DataFrame, level: float = beta) -> pd.Series:
+def gain(schedules: pd.DataFrame) -> pd.Series:
     """The gain in per cent, with its interval."""
     costs = hourly_costs(schedules[pair], actual, fleet)
-    return reductions(costs, "Val-N", level, seed=seed).loc["Proposed"]
+    return reductions(costs, "Val-N", beta, seed=seed).loc["Proposed"]
 
 
-levels = (0.3, 0.5, 0.7)
 context = paper_context(data.hours)
 folds = walk_forward_splits(context, actual, folds=9)
-walked = {b: walk_forward(folds, fleet, b, pair) for b in {*levels, beta}}
-all_year = pd.DataFrame({b: gain(walked[b], b) for b in levels}).T
-one_split = pd.DataFrame(
-    {b: gain(schedule_methods(split, fleet, b, pair), b) for b in levels}
-).T
+walked = walk_forward(folds, fleet, beta, pair)
+all_year = gain(walked)
 
 # %% tags=["hide-input"]
-# Tabulate the gain over all folds, and draw it fold by fold.
-interval_table(
-    {
-        "gain on the paper's days (%)": one_split.rename_axis("β"),
-        "gain walking forward (%)": all_year,
-    }
-)
+# Report the gain over all folds, and fold by fold.
 by_fold = [
-    score(walked[beta].loc[fold.y_test.index], actual, fleet, beta)["high_cost"]
+    score(walked.loc[fold.y_test.index], actual, fleet, beta)["high_cost"]
     for fold in folds
 ]
-fold_gain = np.array(
-    [100 * (1 - high["Proposed"] / high["Val-N"]) for high in by_fold]
+fold_gain = [100 * (1 - high["Proposed"] / high["Val-N"]) for high in by_fold]
+say(
+    f"Over the nine folds, the gain is {written(*all_year)}. Fold by fold it is "
+    f"{', '.join(f'{one:z.1f}%' for one in fold_gain)}."
 )
-
-
-def day_range(hours: pd.Series) -> tuple[float, float]:
-    return (hours.index[0] - actual.index[0]) / pd.Timedelta(days=1), len(
-        hours
-    ) / 24
-
-
-figure, (top, bottom) = new_figure(2, 1, height=4.2, sharex=True)
-for place, fold in enumerate([*folds, split]):
-    for label, rows, shade in (
-        ("trains", fold.y_train, "#CCCCCC"),
-        ("tests", fold.y_test, "#882255"),
-    ):
-        start, length = day_range(rows)
-        top.barh(
-            place,
-            length,
-            0.7,
-            start,
-            color=shade,
-            label=None if place else label,
-        )
-top.set_yticks(range(len(folds) + 1), [*range(1, len(folds) + 1), "paper"])
-top.set(ylabel="Fold", ylim=(len(folds) + 0.6, -0.6))
-top.grid(False, axis="y")
-top.legend(frameon=False, loc="upper right")
-first_days, lengths = np.transpose([day_range(fold.y_test) for fold in folds])
-bottom.bar(
-    first_days + 1,
-    fold_gain,
-    lengths - 2,
-    align="edge",
-    color=colour("Proposed"),
+finding(
+    all_year["low"] < 0 < all_year["reduction"] < package["reduction"] / 2,
+    "over nine months the gain is under half as large, and not clear",
 )
-bottom.axhline(0, color="black", lw=0.8)
-bottom.set(xlabel="Day of the year", ylabel="Gain (%)", xlim=(0, 365))
-show(
-    figure,
-    f"Top: the days on which each fold trains and tests, with the paper's single split beneath. Bottom: the gain within each fold, at β = {beta}.",
-    alt="Nine folds with a growing training set. The gain is slightly negative in the first four, and positive in the last five, which include the paper's test days.",
+finding(
+    max(fold_gain[:4]) < 0 < min(fold_gain[4:]),
+    "the gain is negative in the first four folds",
 )
-if as_written:
-    assert (one_split["low"] > 0).all()
-    assert (all_year["reduction"] < one_split["reduction"] / 2).all()
-    assert round(all_year.at[0.5, "reduction"], 1) == 0.7
-    assert (all_year["low"] > 0).tolist() == [False, False, True]
-    assert (fold_gain < 0).tolist() == [True] * 4 + [False] * 5
 
 # %% [markdown]
-# Over nine months the gain is clear only at $\beta$ = 0.7, and it is negative in the first four folds.
+# The gain is no longer clear, and it is negative in the first four folds.
 # Those have less training data as well as another season. Two checks tell the causes apart. The first
 # trains on later months too, so it is a diagnosis and not a forecast.
 
@@ -221,21 +192,22 @@ with_plenty, with_little = (
     gain(walk_forward(splits, fleet, beta, pair))["reduction"]
     for splits in (plenty, little)
 )
-second_half = gain(walked[beta][folds[3].y_test.index[0] :])["reduction"]
 say(
     f"If each of the nine months is trained on all other months, the gain is {with_plenty:.1f}%. If the "
-    f"paper's test days are trained on only the 90 days before them, it is {with_little:.1f}%. "
-    f"Over the year's second half alone, it is {second_half:.1f}%."
+    f"paper's test days are trained on only the 90 days before them, it is {with_little:.1f}%."
 )
-assert (with_plenty < 1 and with_little > 1.7) or not as_written
+finding(
+    with_plenty < 1 and with_little > 1.7,
+    "the cause is mostly which months are tested",
+)
 
 # %% [markdown]
 # So the cause is mostly which months are tested, and not how much is trained on.
 #
 # ## On seven new plants, the paper replicates
 #
-# All of that is one year of one plant. So we built seven more, each from another wind farm of the
-# competition that the paper's wind comes from ([Hong et al., 2016](../book/references.md#hong2016)) and a
+# All of that is one year of one plant. So we built seven more. They are *composites*, and not plants that
+# exist: each joins another wind farm of the competition that the paper's wind comes from ([Hong et al., 2016](../book/references.md#hong2016)) to a
 # building in Cambridge ([Langtry and Choudhary, 2024](../book/references.md#langtry2024)). They are scaled
 # to the paper's size, and have its prices and its features, as known at noon.
 #
@@ -245,19 +217,20 @@ assert (with_plenty < 1 and with_little > 1.7) or not as_written
 # equal weights on the mean and the CVaR. The protocol fixes $\beta$ at 0.5.
 
 # %%
-plants = load_cases([] if data.is_synthetic else cases, required=False)
 tables = {plant.title: plant.hours for plant in plants.values()}
 tables = tables or {"This year": data.hours}  # a stand-in, without the plants
 
-plant_costs = {name: site_trial(one).costs() for name, one in tables.items()}
+trials = {name: site_trial(hours) for name, hours in tables.items()}
+plant_costs = {name: trial.costs() for name, trial in trials.items()}
 by_plant = {name: replication(one) for name, one in plant_costs.items()}
 pooled = replication(plant_costs)
 
 # %% tags=["hide-input"]
 # Draw each plant's intervals and the pooled ones, and judge the three claims.
-is_registered = len(plants) == 7
-if not is_registered:
-    say(f"**These are not the protocol's seven plants.** {plants.notice}")
+if "cases" in finding.changed:
+    say(
+        f"**These are not the protocol's seven plants, so they do not test its claims.** {plants.notice}"
+    )
 rows = by_plant | {f"Mean of {len(tables)}": pooled}
 figure, panels = new_figure(1, 3, height=1.4 + 0.33 * len(rows), sharey=True)
 for axes, measure, method, title in zip(
@@ -298,13 +271,15 @@ holds = [
     pooled.at["risk gain", "low"] > 0,
     found["risk gain"] > 0 and kept >= 0.5 and paid <= 0.5,
 ]
-verdicts = [("holds" if one else "fails") for one in holds]
+verdicts = [f": the claim {'holds' if one else 'fails'}" for one in holds]
+if "cases" in finding.changed:
+    verdicts = [" (no verdict)"] * 3
 text = {measure: written(*row) for measure, row in pooled.iterrows()}
 say(
-    f"1. **Training on cost beats least squares: the claim {verdicts[0]}.** It gains {text['cost gain']}. We expected about 10%.\n"
-    f"2. **Training on risk beats training on cost: the claim {verdicts[1]}.** It gains {text['risk gain']}, for a premium of "
+    f"1. **Training on cost beats least squares{verdicts[0]}.** It gains {text['cost gain']}. We expected about 10%.\n"
+    f"2. **Training on risk beats training on cost{verdicts[1]}.** It gains {text['risk gain']}, for a premium of "
     f"{text['risk premium']}. This is the paper's main claim, and we expected 1% to 2%.\n"
-    f"3. **Mean-CVaR keeps half of that gain for half of the premium: the claim {verdicts[2]}.** It gains {text['mean-CVaR gain']}, "
+    f"3. **Mean-CVaR keeps half of that gain for half of the premium{verdicts[2]}.** It gains {text['mean-CVaR gain']}, "
     f"for {text['mean-CVaR premium']}. That is {kept:.0%} of the gain for {paid:.0%} of the premium."
 )
 papers_lags = replication(
@@ -318,41 +293,292 @@ say(
         *papers_lags["estimate"].filter(like="gain")
     )
 )
-if is_registered:
-    assert all(holds)
-    assert sum(one.at["risk gain", "low"] < 0 for one in by_plant.values()) == 2
-    assert np.allclose(found, [14.7, 0.9, 1.0, 0.8, 0.3], atol=0.05)
-    assert all(one.at["risk gain", "estimate"] > 0 for one in by_plant.values())
+at_each = pd.DataFrame([one.loc["risk gain"] for one in by_plant.values()])
+finding(
+    all(holds) and np.allclose(found, [14.7, 0.9, 1.0, 0.8, 0.3], atol=0.05),
+    "all three claims hold, with gains of 14.7%, 0.9% and 0.8%",
+)
+finding(
+    (at_each["estimate"] > 0).all() and (at_each["low"] < 0).sum() == 2,
+    "every plant gains from training on risk, though two not clearly",
+)
 
 # %% [markdown]
 # Every plant gains from both steps, though at two of them the second step is not clear. The plants
 # are less independent than seven sounds, because their wind farms share one region's weather. The pooled
-# intervals allow for that by drawing the same weeks for all. The plants also share the paper's simple features, and
-# [better ones](11_better_forecasts.ipynb) leave less for the first step to save.
+# intervals allow for that by drawing the same weeks for all.
 #
 # A test in the package confirms that no measurement from after noon reaches a plant's schedule. The wind
 # forecasts seem to be issued at midnight, though, and we take them as known at noon, as the paper does.
 #
-# ## The first steps of risk aversion are nearly free
+# ## The gain grows with the risk level, and so does the premium
 #
-# There are now two ways to be a little risk-averse. We can lower the risk level $\beta$, or keep it and
-# lower the risk weight $w$. We walk forward through the paper's nine months with each. Then we double the
-# *spread* between the real-time and day-ahead prices, and do it again.
+# The paper's Table II finds a larger gain at a higher $\beta$. We train and score at each of its three levels, on all three
+# sets of hours. The protocol covers only the plants at $\beta$ = 0.5, and **every comparison from here on was added after
+# the plants were scored.**
 
+# %%
+sets = {
+    "the paper's test days": {"": SiteTrial([split])},
+    "its nine months": {"": SiteTrial(folds)},
+    "the new plants": trials,
+}
+trend = {
+    (hours, level): replication(
+        {name: trial.costs(beta=level) for name, trial in each.items()}, level
+    )
+    for hours, each in sets.items()
+    for level in (0.3, 0.5, 0.7)
+}
+trend = pd.concat(trend, names=["hours", "β"])
 
 # %% tags=["hide-input"]
-# Train at each level and each weight, and draw the frontiers.
-def with_spread(factor: float) -> Fleet:
-    """The paper's fleet, with its real-time prices moved in or out."""
-    middle = np.mean([price for price, _ in fleet.day_ahead])
-    up, down = (
-        [(middle + factor * (price - middle), size) for price, size in side]
-        for side in (fleet.up, fleet.down)
+# Draw the gain and the premium against the risk level.
+gains, premiums = (
+    trend.xs(measure, level="measure")
+    for measure in ("risk gain", "risk premium")
+)
+figure, panels = new_figure(1, 2, height=3.1, sharey=True)
+for axes, measured, title in zip(
+    panels,
+    (gains, premiums),
+    ("Gain: the expensive hours cost less", "Premium: the mean cost rises"),
+    strict=True,
+):
+    for hours, shift, marker, ink in zip(
+        sets,
+        (-0.025, 0, 0.025),
+        "s^o",
+        ("#0072B2", "#777777", "#D55E00"),
+        strict=True,
+    ):
+        estimate, low, high = measured.loc[hours].to_numpy().T
+        at, label = measured.loc[hours].index + shift, hours.capitalize()
+        axes.vlines(at, low, high, color=ink, lw=1.6)
+        axes.plot(at, estimate, marker, color=ink, ls=":", lw=1, label=label)
+    axes.axhline(0, color="black", lw=0.8)
+    axes.set(title=title, xlabel="Risk level β", xticks=[0.3, 0.5, 0.7])
+panels[0].set_ylabel("Against training on cost (%)")
+key = panels[0].get_legend_handles_labels()
+figure.legend(*key, loc="outside upper center", ncols=3, frameon=False)
+show(
+    figure,
+    "What the paper's risk term gains and costs, with 95% intervals. At each β, the expensive hours are the worst share 1 − β.",
+    alt="On all three sets of hours, both the gain and the premium rise with the risk level. The paper's test days have the largest gain and the smallest premium.",
+)
+interval_table(
+    {"gain (%)": gains, "premium (%)": premiums},
+    folded="The figure's values",
+)
+finding(
+    all(
+        one.loc[hours, "estimate"].is_monotonic_increasing
+        for one in (gains, premiums)
+        for hours in sets
+    ),
+    "the gain and the premium grow with β on all three sets of hours",
+)
+finding(
+    (gains.loc["its nine months", "low"] > 0).tolist() == [False, False, True],
+    "over nine months the gain is clear only at β = 0.7",
+)
+
+# %% [markdown]
+# The paper's trend replicates, and at $\beta$ = 0.7 the gain is clear over nine months too. The
+# [floor](07_training.ipynb#the-cvar-puts-a-floor-under-the-schedule) explains why the premium grows with it. A higher $\beta$
+# raises the floor, so more of the cheap hours are scheduled far above their demand, and sell the surplus at a loss.
+#
+# ## A constant comes close
+#
+# A method should beat the simple things that one would try first. If the CVaR mostly asks for a floor, a schedule that is
+# the same in every hour should get much of its gain. So we give the plants five *controls*.
+#
+# - **Least squares, shifted** adds one number to the accurate forecast.
+# - **Quantile regression** learns the [newsvendor's quantile](01_accuracy.ipynb#the-cheapest-forecast-solves-a-newsvendor-problem).
+# - **Two constants** are the training LP (25) without features, on the mean cost and on the CVaR.
+# - **One floor** raises the risk-neutral forecast to one level.
+
+
+# %%
+class Adjusted(BaseEstimator):
+    """A model's forecast, combined with the one number that trains best."""
+
+    def __init__(self, model: object, combine: np.ufunc, beta: float) -> None:
+        self.model, self.combine, self.beta = model, combine, beta
+
+    def fit(self, X: pd.DataFrame, y: np.ndarray) -> "Adjusted":
+        fitted = self.model.fit(X, y).predict(X)
+
+        def risk(number: np.ndarray) -> float:
+            schedule = self.combine(fitted, number).clip(0, plant.capacity)
+            return cvar(plant.cost(schedule, y), self.beta)
+
+        self.number_ = brute(risk, [(0, 100)], Ns=11)
+        return self
+
+    def predict(self, X: pd.DataFrame) -> np.ndarray:
+        forecast = self.combine(self.model.predict(X), self.number_)
+        return forecast.clip(0, plant.capacity)
+
+
+plant = plant_fleet()  # the paper's, with no limit on a deficit or a surplus
+neutral = CVaRForecaster(fleet=plant, beta=0)
+no_features = FunctionTransformer(lambda X: np.zeros((len(X), 1)))
+methods = {
+    "Qua-E": "Qua-E",
+    "Least squares, shifted": Adjusted(LinearRegression(), np.add, beta=0),
+    "Quantile regression": "Quantile",
+    "Val-N": "Val-N",
+    "Constant, on the mean": lambda *_: make_pipeline(no_features, neutral),
+    "Constant, on the CVaR": "Constant",
+    "One floor": Adjusted(neutral, np.maximum, beta=0.5),
+} | {name: name for name in ("Proposed", "Mean-CVaR", "Sto-OPT")}
+methods["Perfect foresight"] = "Perfect foresight"
+
+# %% [markdown]
+# The paper's features say little about these plants. So we run every method again on the better features that the
+# [next chapter](11_better_forecasts.ipynb) chooses on the paper's training days. A few days that lack them are left out.
+
+
+# %%
+def with_better_features(trial: SiteTrial, hours: pd.DataFrame) -> SiteTrial:
+    inputs, splits = noon_context(hours), []
+    for old in trial.splits:
+        X_train, X_test = (
+            inputs.reindex(X.index).dropna() for X in (old.X_train, old.X_test)
+        )
+        y = hours["net_demand"]
+        new = Split(X_train, y[X_train.index], X_test, y[X_test.index])
+        splits.append(new.transformed(feature_pipelines()["+ lags apart"]))
+    return SiteTrial(splits)
+
+
+better = {
+    name: with_better_features(trials[name], tables[name]) for name in trials
+}
+controls = {
+    features: {
+        name: trial.costs(methods=methods) for name, trial in each.items()
+    }
+    for features, each in (
+        ("The paper's features", trials),
+        ("Better features", better),
     )
-    return Fleet(fleet.day_ahead, up, down)
+}
+
+# %% tags=["hide-input"]
+# Draw each method's saving against least squares, and tabulate the finer steps.
+saved, steps = {}, {}
+figure, panels = new_figure(1, 2, height=3.9, sharex=True, sharey=True)
+for axes, (features, costs) in zip(panels, controls.items(), strict=True):
+    saved[features] = reductions(costs, "Qua-E", 0.5, resamples=4000)
+    steps[features] = replication(costs)
+    for place, (method, row) in enumerate(saved[features].iterrows()):
+        estimate, *ends = row
+        is_sealed = axes is panels[0] and method in (*pair, "Mean-CVaR")
+        ink = colour(method if method in (*pair, "Mean-CVaR") else "")
+        axes.plot(ends, [place, place], color=ink, lw=2)
+        axes.plot(
+            estimate, place, "o", c=ink, mfc=ink if is_sealed else "white"
+        )
+        axes.text(
+            ends[1] + 0.4, place, f"{estimate:z.1f}", va="center", size=9.5
+        )
+    axes.axvline(0, color="black", lw=0.8)
+    axes.set(title=features, ylim=(place + 0.5, -0.5))
+    axes.margins(x=0.16)
+panels[0].set_yticks(range(place + 1), saved[features].index.map(method_name))
+figure.supxlabel(
+    "Fall in the high cost, against least squares on the same features (%)",
+    size=10.5,
+)
+show(
+    figure,
+    f"The paper's method, “Risk-aware”, among its controls: the mean of {len(trials)} plants at β = 0.5, with 95% intervals. "
+    "Filled dots were in the protocol, and hollow ones were added afterwards. The intervals share the luck of least squares, "
+    "so their overlap does not make two methods equal.",
+    alt="With the paper's features every method saves 13 to 16 per cent, a constant included. With better features they save 4 to 7 per cent. In both panels the risk-aware forecast is best, short of perfect foresight.",
+)
+named = {"Proposed": "risk", "Mean-CVaR": "mean-CVaR"}
+rivals = [method for method in methods if method not in ("Qua-E", "Val-N")]
+interval_table(
+    {
+        f"{features.lower()}: {kind} (%)": measured.loc[
+            [f"{named.get(method, method)} {kind}" for method in rivals]
+        ].set_axis(pd.Index(map(method_name, rivals), name="method"))
+        for features, measured in steps.items()
+        for kind in ("gain", "premium")
+    },
+    folded="Each method's gain and premium against the risk-neutral forecast",
+)
+
+# %% tags=["hide-input"]
+# Compare the risk-aware LP with its nearest rivals, hour by hour.
+weak, good = (one["reduction"] for one in saved.values())
+fine = steps["Better features"]
+over = {
+    (features, rival): reductions(
+        {name: one[["Proposed", rival]] for name, one in costs.items()},
+        rival,
+        0.5,
+        resamples=4000,
+    ).loc["Proposed"]
+    for features, costs in controls.items()
+    for rival in ("Constant, on the CVaR", "Sto-OPT")
+}
+over_constant, over_ideal, good_over_constant, _ = over.values()
+on_paper = schedule_methods(split, fleet, 0.5, ["Proposed", "Constant"])
+edge = reductions(hourly_costs(on_paper, actual, fleet), "Constant", 0.5).iloc[
+    0
+]
+say(
+    f"- **The large first step needs no forecast.** With the paper's features, training on cost saves {weak['Val-N']:.1f}%, and a "
+    f"constant {weak['Constant, on the mean']:.1f}%. That figure measures how badly a weak least-squares forecast schedules. With "
+    f"better features, the step is {good['Val-N']:.1f}%.\n"
+    f"- **The risk term gains more with better features:** {written(*fine.loc['risk gain'])}, for a premium of "
+    f"{written(*fine.loc['risk premium'])}. Mean-CVaR gains {written(*fine.loc['mean-CVaR gain'])}, for "
+    f"{written(*fine.loc['mean-CVaR premium'])}.\n"
+    f"- **No control beats the paper's LP.** Against a constant on the CVaR, it saves {written(*over_constant)} with the paper's "
+    f"features, and {written(*good_over_constant)} with better ones. On the paper's own test days it saves {written(*edge)}.\n"
+    f"- **The LP beats the paper's ideal benchmark,** the stochastic program, by {written(*over_ideal)} with the paper's features."
+)
+finding(
+    weak["Constant, on the mean"] > weak["Val-N"] > 2 * good["Val-N"],
+    "a constant matches the first step, and better features more than halve it",
+)
+finding(
+    fine["estimate"].gt(found)[["risk gain", "risk premium"]].all(),
+    "better features raise the risk term's gain and its premium",
+)
+finding(
+    all(
+        one.drop("Perfect foresight").idxmax() == "Proposed"
+        for one in (weak, good)
+    )
+    and over_ideal["low"] > 0,
+    "no control beats the LP, and that it clearly beats the stochastic program",
+)
+finding(edge["low"] < 0 < edge["reduction"] < 0.5, "a constant comes close")
+finding(
+    weak["Val-N"] < weak["One floor"] < weak["Proposed"]
+    and good["One floor"] > (good["Val-N"] + good["Proposed"]) / 2,
+    "one floor gets most of the risk term's gain",
+)
+
+# %% [markdown]
+# One floor gets most of the risk term's gain, so the floor is what that term mainly does. With weak features nearly every
+# forecast lies below the floor, and a constant is almost as good. Good features tell the cheap hours from the expensive ones.
+# The expensive hours then get a schedule of their own, and the cheap ones are raised further, which is why the premium grows.
+#
+# ## The first steps of risk aversion are nearly free
+#
+# The premium is the waste in the cheap hours, which the CVaR does not count. Mean-CVaR charges for that waste, and so removes
+# most of it. There are thus two ways to be a little risk-averse: lower the risk level $\beta$, or keep it and
+# lower the risk weight $w$. We walk forward through the paper's nine months with each.
 
 
-def frontier(fleet: Fleet, settings: dict) -> pd.DataFrame:
+# %%
+def frontier(settings: dict) -> pd.DataFrame:
     """For each (β, w), the per cent by which its costs exceed the first's."""
     schedules = {
         name: walk_forward(
@@ -364,71 +590,86 @@ def frontier(fleet: Fleet, settings: dict) -> pd.DataFrame:
     return 100 * (scores / scores.iloc[0] - 1)[["mean_cost", "high_cost"]]
 
 
-over_level = {b: (b, 1) for b in np.arange(8) / 10}
-over_weight = {w: (beta, w) for w in (0, 0.1, 0.2, 0.3, 0.5, 0.75, 1)}
-figure, panels = new_figure(1, 2, height=3.7, sharey=True)
-curves = {}
-for axes, spread in zip(panels, (1, 2), strict=True):
-    for symbol, settings, method, style, label, offset in (
-        (
-            "β",
-            over_level,
-            "Proposed",
-            "o--",
-            "β from 0 to 0.7, with w = 1",
-            (16, -16),
-        ),
-        (
-            "w",
-            over_weight,
-            "Mean-CVaR",
-            "s-",
-            f"w from 0 to 1, with β = {beta}",
-            (-30, -34),
-        ),
-    ):
-        curve = curves[spread, symbol] = frontier(with_spread(spread), settings)
-        label = label if spread == 1 else None
-        axes.plot(
-            *curve.T.values, style, ms=4, color=colour(method), label=label
-        )
-        axes.annotate(
-            f"{symbol} = 0.5",
-            curve.loc[0.5],
-            xytext=offset,
-            textcoords="offset points",
-            color=colour(method),
-            arrowprops={"arrowstyle": "-", "color": colour(method)},
-        )
-    axes.axhline(0, color="black", lw=0.8)
-    axes.margins(y=0.2)
-    title = "The paper's prices" if spread == 1 else "Twice the spread"
-    axes.set(title=title, xlabel="Change in the mean cost (%)")
-panels[0].set_ylabel("Change in the high cost (%)")
+over_level = frontier({b: (b, 1) for b in np.arange(8) / 10})
+over_weight = frontier({w: (beta, w) for w in (0, 0.1, 0.2, 0.3, 0.5, 0.75, 1)})
+
+# %% tags=["hide-input"]
+# Draw the two frontiers.
+figure, axes = new_figure(height=2.8)
+for symbol, curve, method, style, label, offset in (
+    (
+        "β",
+        over_level,
+        "Proposed",
+        "o--",
+        "β from 0 to 0.7, with w = 1",
+        (0, 22),
+    ),
+    (
+        "w",
+        over_weight,
+        "Mean-CVaR",
+        "s-",
+        f"w from 0 to 1, with β = {beta}",
+        (-25, -24),
+    ),
+):
+    ink = colour(method)
+    axes.plot(*curve.T.values, style, ms=4, color=ink, label=label)
+    axes.annotate(
+        f"{symbol} = 0.5",
+        curve.loc[0.5],
+        xytext=offset,
+        textcoords="offset points",
+        color=ink,
+        arrowprops={"arrowstyle": "-", "color": ink},
+    )
+axes.axhline(0, color="black", lw=0.8)
+axes.margins(y=0.25)
+axes.set(
+    xlabel="Change in the mean cost (%)", ylabel="Change in the high cost (%)"
+)
 figure.legend(loc="outside upper center", ncols=2, frameon=False)
 show(
     figure,
     f"The trade between the mean cost and the high cost at β = {beta}, over nine months. The risk-neutral forecast is at the origin, and lower left is better.",
-    alt="Both curves fall steeply from the origin and then level off, close together. A weight of 0.5 lies at the bend, and the paper's setting far to its right. A wider spread gives deeper curves.",
+    alt="Both curves fall steeply from the origin and then level off, close together. A weight of 0.5 lies at the bend, and the paper's setting far to its right.",
 )
-methods = ["Qua-E", "Val-N", "Proposed", "Mean-CVaR"]
-nine_months = replication(
-    hourly_costs(walk_forward(folds, fleet, 0.5, methods), actual, fleet)
-)
-year = {measure: written(*row) for measure, row in nine_months.iterrows()}
+year = {
+    measure: written(*row)
+    for measure, row in trend.loc["its nine months", 0.5].iterrows()
+}
 say(
-    f"At the paper's prices and β = 0.5, its objective gains {year['risk gain']} for a premium of {year['risk premium']}. "
-    f"A weight of 0.5 gains {year['mean-CVaR gain']} for {year['mean-CVaR premium']}."
+    f"At β = 0.5, a weight of 0.5 gains {year['mean-CVaR gain']} over the nine months, for a premium of {year['mean-CVaR premium']}, "
+    f"where the paper's objective pays {year['risk premium']}. On the plants it gains {text['mean-CVaR gain']} for "
+    f"{text['mean-CVaR premium']}, where the paper's objective gains {text['risk gain']} for {text['risk premium']}."
 )
-if as_written:
-    half, whole = curves[1, "w"].loc[0.5], curves[1, "w"].loc[1]
-    assert half["high_cost"] < whole["high_cost"] < 0
-    assert 0 < half["mean_cost"] < whole["mean_cost"] / 3
-    assert np.allclose(curves[1, "β"].loc[0.3], half, atol=0.15)
-    assert (
-        curves[2, "w"]["high_cost"].min()
-        < 1.3 * curves[1, "w"]["high_cost"].min()
-    )
+half, whole = over_weight.loc[0.5], over_weight.loc[1]
+finding(
+    half["high_cost"] < whole["high_cost"] < 0
+    and 0 < half["mean_cost"] < whole["mean_cost"] / 3,
+    "the last steps of risk aversion make both costs worse",
+)
+finding(
+    np.allclose(over_level.loc[0.3], half, atol=0.15),
+    "β = 0.3 does as well as a weight of 0.5",
+)
+
+# %% tags=["remove-cell"]
+# Hand the figures to the prose pages. A pooled figure says if it lacks a plant.
+scope = "" if len(plants) == 7 else f" (on {len(plants)} of the 7 plants)"
+for measure in pooled.index:
+    name = measure.lower().replace(" ", "_").replace("-", "_")
+    glue(f"plants_{name}", text[measure] + scope)
+    glue(f"better_{name}", written(*fine.loc[measure]) + scope)
+    glue(f"year_{name}", year[measure])
+glue("second_step", written(*package))
+glue("constant_edge", written(*edge))
+glue("plants_constant", f"{weak['Constant, on the mean']:.1f}%{scope}")
+glue("plants_over_constant", written(*over_constant) + scope)
+glue("plants_over_ideal", written(*over_ideal) + scope)
+by_level = gains.loc["the new plants", "estimate"]
+glue("plants_trend", "{:.1f}%, {:.1f}% and {:.1f}%".format(*by_level) + scope)
 
 # %% [markdown]
 # Both curves start almost straight down, and the reason is general. The risk-neutral forecast sits at the
@@ -440,75 +681,13 @@ if as_written:
 # So it pays to stop at the bend, as a weight of 0.5 does. The paper's own $\beta$ traces nearly the same curve
 # here, and 0.3 does as well. The weight's advantage is that $\beta$ can stay at the tail that you care about.
 #
-# ## A constant comes close
-#
-# A method should also beat the simple things that one would try first. We return to the paper's split,
-# with three such rivals. The paper's ideal benchmark, which solves a stochastic program afresh for every
-# hour, shows how much room is left.
-#
-# - **Constant** is the training LP (25) with no features, so it schedules the same in every hour.
-# - **Residual** fits least squares, and then takes the schedule with the lowest CVaR over its training
-#   errors.
-# - **Quantile** learns the [newsvendor's quantile](01_accuracy.ipynb#the-cheapest-forecast-solves-a-newsvendor-problem)
-#   by quantile regression, at the penalty ratio of the median hour.
-
-# %%
-rivals = ["Val-N", "Quantile", "Residual", "Constant", "Proposed", "Sto-OPT"]
-schedules = schedule_methods(split, fleet, beta, rivals)
-costs = hourly_costs(schedules, actual, fleet)
-gains = reductions(costs, "Val-N", beta, seed=seed)
-
-# %% tags=["hide-input"]
-# Tabulate the gains, and see which hours make up the tail.
-premiums = 100 * (costs.mean() / costs["Val-N"].mean() - 1)
-interval_table(
-    {"gain (%)": gains.rename(method_name)},
-    beside=premiums[gains.index]
-    .rename(method_name)
-    .rename_axis("method")
-    .to_frame("premium (%)"),
-)
-constant_share = (
-    gains.at["Constant", "reduction"] / gains.at["Proposed", "reduction"]
-)
-edge = reductions(
-    costs[["Constant", "Proposed"]], "Constant", beta, seed=seed
-).iloc[0]
-in_tail = costs["Proposed"] > costs["Proposed"].quantile(beta)
-overlap = (split.y_test[in_tail] > split.y_test.quantile(beta)).mean()
-say(
-    f"Scheduling {schedules['Constant'].iloc[0]:.1f} kW in every hour achieves {constant_share:.0%} of the gain, and "
-    f"the eight features add only {written(*edge)}. The reason is that {overlap:.0%} of the hours in the tail are "
-    f"also in the top {1 - beta:.0%} by net demand."
-)
-if as_written:
-    assert edge["low"] < 0 < edge["reduction"] < 0.5 and overlap > 0.9
-    assert round(premiums["Constant"] / premiums["Proposed"]) == 3
-    assert gains["reduction"].nlargest(3).index[-1] == "Constant"
-
-# %% tags=["remove-cell"]
-# Hand the figures to the prose pages. A pooled figure says if it lacks a plant.
-scope = "" if is_registered else f" (on {len(plants)} of the 7 plants)"
-for measure in pooled.index:
-    name = measure.lower().replace(" ", "_").replace("-", "_")
-    glue(f"plants_{name}", text[measure] + scope)
-    glue(f"year_{name}", year[measure])
-glue("second_step", written(*one_split.loc[0.5]))
-glue("constant_edge", written(*edge))
-
-# %% [markdown]
-# An hour of high demand is expensive whatever we schedule, and only those hours count in the CVaR. A windy
-# hour stays cheap even with a large surplus. So the model learns to predict high demand every time, and
-# the paper's gain comes mainly from scheduling high and nearly flat. The
-# [next chapter](11_better_forecasts.ipynb) finds features that do better.
-#
 # ## Summary
 #
-# - On seven sealed plants the paper replicates. Training on cost is the large step, and training on risk
-#   adds about 1% in the tail for about 1% on the mean.
+# - On seven sealed plants the paper replicates. Training on risk saves about 1% in the tail, for about 1% on the mean.
+#   Both grow with $\beta$, and with better features.
 # - The paper's test days, the last fifth of its year, gain more than its nine months do.
-# - Mean-CVaR keeps most of the gain for a third of the premium.
-# - On the paper's split, its LP without any features gets most of the gain, for three times the premium.
+# - With the paper's features, a constant schedule gets all of the gain from training on cost, and most of that from training on risk.
+# - Mean-CVaR keeps most of the gain for a third of the premium, or less.
 #
 # ## Exercises
 
@@ -527,7 +706,7 @@ glue("constant_edge", written(*edge))
 # Solution, in code
 at_noon = paper_split(data, paper_context(data.hours, known_at_noon=True))
 noon_gain = gain(schedule_methods(at_noon, fleet, beta, pair))
-assert noon_gain["low"] > 0 or not as_written
+finding(noon_gain["low"] > 0, "the gain survives")
 answer("The gain is {:.1f}% [{:.1f}, {:.1f}].".format(*noon_gain))
 
 # %% [markdown]
@@ -547,15 +726,15 @@ answer("The gain is {:.1f}% [{:.1f}, {:.1f}].".format(*noon_gain))
 daily = reductions(
     pair_costs.resample("D").sum(), "Val-N", beta, seed=seed
 ).iloc[0]
-assert daily["low"] < 0 < daily["reduction"] or not as_written
+finding(daily["low"] < 0 < daily["reduction"], "the daily gain is not clear")
 answer(
     "The gain is {:.1f}% [{:.1f}, {:.1f}] over hours, ".format(*package)
     + "and {:.1f}% [{:.1f}, {:.1f}] over days.".format(*daily)
 )
 
 # %% [markdown]
-# **Exercise 3.** If the forecast flattens because the tail is high demand, it should keep its shape when we
-# train on the CVaR of the imbalance cost. Does it?
+# **Exercise 3.** The floor arises because high demand is expensive in itself. So the forecast should keep its shape when we
+# train on the CVaR of the imbalance cost, which leaves that out. Does it?
 
 # %% [markdown] tags=["solution"]
 # <details><summary>Solution</summary>
@@ -569,8 +748,8 @@ answer(
 # Solution, in code
 on_errors = schedule_methods(split, fleet, beta, pair, target="imbalance")
 shape = on_errors["Proposed"].std(), *pair_schedules.std()
-assert shape[0] > 0.9 * shape[2] > shape[1] or not as_written
-assert gain(on_errors)["reduction"] < 0.95 or not as_written
+finding(shape[0] > 0.9 * shape[2] > shape[1], "the forecast keeps its shape")
+finding(gain(on_errors)["reduction"] < 0.95, "it gives up most of the gain")
 answer(
     "Its standard deviation is {:.1f} kW, against {:.1f} kW when trained on the "
     "overall cost, and {:.1f} kW when risk-neutral.".format(*shape)

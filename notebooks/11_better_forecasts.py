@@ -34,7 +34,7 @@ from sklearn.linear_model import LinearRegression
 from sklearn.preprocessing import SplineTransformer
 from sklearn.tree import DecisionTreeRegressor
 
-from vppbook import Fleet, cvar
+from vppbook import Fleet, cvar, cvar_loss
 from vppbook.data import load_paper_data
 from vppbook.evaluation import (
     Split,
@@ -46,7 +46,7 @@ from vppbook.evaluation import (
     walk_forward_splits,
 )
 from vppbook.features import noon_context
-from vppbook.notebook import answer, glue, say, show, table
+from vppbook.notebook import Findings, answer, glue, say, show, table
 from vppbook.operation import dispatch_day_ahead, dispatch_real_time
 from vppbook.plots import colour, interval_plot, method_name, new_figure
 from vppbook.study import feature_pipelines, paper_split
@@ -58,6 +58,9 @@ paper, actual = Fleet.paper(), data.hours["net_demand"]
 fleet = Fleet(paper.day_ahead, paper.up, [*paper.down, (0, np.inf)])
 inputs = noon_context(data.hours)  # all known at the gate
 plain, noon = paper_split(data), paper_split(data, inputs)
+finding = Findings(
+    dataset=not data.is_synthetic, beta=beta == 0.5, seed=seed == 0
+)
 say(data.description)
 
 # %% [markdown]
@@ -79,24 +82,13 @@ bumps = spline.fit_transform(speed)  # a row per hour, and a column per bump
 straight = LinearRegression().fit(components, wind)
 curved = LinearRegression().fit(bumps, wind)
 
-# %% tags=["hide-input"]
-# Draw both fits. Later checks apply to the settings that the prose describes.
-as_written = not data.is_synthetic and (beta, seed) == (0.5, 0)
+# %% tags=["remove-input"]
+# Compare the two fits.
 explained = straight.score(components, wind), curved.score(bumps, wind)
 assert explained[1] > explained[0]
-figure, (left, right) = new_figure(1, 2, height=2.6, sharey=True)
-dots = {"ms": 1.5, "alpha": 0.4, "color": "#999999"}
-left.plot(training["u100"], wind, ".", **dots)
-left.set(xlabel="Forecast u at 100 m (m/s)", ylabel="Wind output (kW)")
-right.plot(speed, wind, ".", **dots)
-speeds = np.linspace(speed.min(), np.quantile(speed, 0.999), 200)[:, None]
-right.plot(speeds, curved.predict(spline.transform(speeds)), "k", lw=2.5)
-right.set(xlabel="Forecast speed at 100 m (m/s)")
-show(
-    figure,
-    f"The paper's four components explain {explained[0]:.0%} of the variance of wind output. "
-    f"The spline of the speed, on the right, explains {explained[1]:.0%}.",
-    alt="Output is U-shaped in the wind component, and rises along an S-curve with the speed.",
+say(
+    f"The paper's four components explain {explained[0]:.0%} of the variance of wind output, "
+    f"and the spline of the speed explains {explained[1]:.0%}."
 )
 
 # %% [markdown]
@@ -133,10 +125,11 @@ changes = [
 ]
 described = pd.DataFrame({"what changes": changes, "high cost ($)": ladder})
 table(described.rename_axis("features"))
-if as_written:
-    assert chosen is candidates["+ lags apart"]
-    helping = ladder.index[ladder.diff() < -3]
-    assert helping.tolist() == ["+ calendar", "+ lags apart"]
+finding(ladder.idxmin() == "+ lags apart", "the last set wins")
+finding(
+    ladder.index[ladder.diff() < -3].tolist() == ["+ calendar", "+ lags apart"],
+    "the calendar and the separate lags bring all of the gain",
+)
 
 # %% [markdown]
 # The last set wins, and we call it *our features*. The calendar and the separate lags bring all of the gain. The five sets
@@ -155,7 +148,7 @@ after = schedule_methods(noon.transformed(chosen), fleet, beta)
 # Draw the step that the features make.
 methods = ["Qua-E", "Val-N", "Sto-OPT", "Proposed"]
 perfect = schedule_methods(plain, fleet, beta, ["Perfect foresight"])
-old, new, floor = (
+old, new, least = (
     score(frame, actual, fleet, beta)["high_cost"]
     for frame in (before, after, perfect)
 )
@@ -169,7 +162,7 @@ for place, method in enumerate(methods):
 key = {"color": "#444444", "ms": 8}
 axes.plot([], [], "o", mfc="white", label="the paper's features", **key)
 axes.plot([], [], "o", label="our features", **key)
-axes.axvline(floor.item(), color="black", ls=":", label="perfect foresight")
+axes.axvline(least.item(), color="black", ls=":", label="perfect foresight")
 axes.legend(frameon=False, loc="lower right")
 axes.set_yticks(range(4), [method_name(method) for method in methods])
 axes.set(xlabel="High cost ($)", xlim=(None, old.max() + 50), ylim=(3.5, -0.5))
@@ -198,14 +191,22 @@ say(
     f"Training on risk saves a further {in_words(on_risk)}, with a 95% interval in brackets. Against the stochastic "
     f"program on the same features, the risk-aware LP saves {in_words(on_ideal)}."
 )
-if as_written:
-    assert (new < old).all() and (old - new).idxmax() == "Qua-E"
-    assert new["Proposed"] <= 2075 and smaller < larger and on_risk["low"] > 0
-    assert -0.5 < on_ideal["low"] < 0 < on_ideal["high"] < 0.6
+finding(
+    (new < old).all() and (old - new).idxmax() == "Qua-E" and smaller < larger,
+    "the features help every method, and least squares most",
+)
+finding(new["Proposed"] <= 2075, "they lower the LP's high cost by 2%")
+finding(on_risk["low"] > 0, "risk aversion still pays")
+finding(
+    -0.5 < on_ideal["low"] < 0 < on_ideal["high"] < 0.6,
+    "the LP is as close to the stochastic program as the test can tell",
+)
 
 # %% [markdown]
 # So both of the paper's findings survive better features. Risk aversion still pays, and one LP still comes as close
-# to the ideal benchmark as the test can tell.
+# to the ideal benchmark as the test can tell. The features and the risk term do different work. The features shrink the errors
+# of the expensive hours, and the [floor](07_training.ipynb#the-cvar-puts-a-floor-under-the-schedule) covers the hours that
+# looked cheap.
 #
 # ## The gradient of the CVaR is a price gap times a weight
 #
@@ -247,7 +248,8 @@ def gaps_and_weights(forecast: np.ndarray, y: np.ndarray) -> tuple:
 
 # %% [markdown]
 # At a *kink*, where a price jumps or two costs tie at the tail's edge, (F2) is one of several valid slopes. Everywhere else
-# we can check it, by nudging one forecast at a time and recomputing the CVaR.
+# we can check it, by nudging one forecast at a time and recomputing the CVaR. The package's `cvar_loss` returns the same
+# gradient, with which you can [train a model of your own](your_method.ipynb).
 
 # %%
 y = plain.y_train.to_numpy()[:301]
@@ -259,6 +261,9 @@ risk = cvar(fleet.cost(forecast, y), beta)
 nudged = fleet.cost(forecast + 1e-6 * np.eye(len(y)), y)
 slopes = [(cvar(costs, beta) - risk) / 1e-6 for costs in nudged]
 assert np.allclose(gradient, slopes, atol=1e-5)
+
+loss, packaged = cvar_loss(fleet, forecast, y, beta=beta)
+assert np.isclose(loss, risk) and np.allclose(packaged, gradient)
 
 # %% [markdown]
 # ## Small trees can follow the gradient
@@ -299,8 +304,7 @@ def boost(split: Split) -> Iterator[tuple]:
 # set, so every input is known at the gate.
 
 
-# %% tags=["hide-input"]
-# Stop the trees early, walk forward, and draw each model's gain.
+# %%
 def boosted(split: Split) -> np.ndarray:
     """The test forecasts, with as many trees as suit the held-out weeks."""
     X, y = split.X_train, split.y_train
@@ -325,6 +329,8 @@ for name, splits in (
 ):
     walked[name] = np.concatenate([boosted(fold) for fold in splits])
 
+# %% tags=["hide-input"]
+# Draw each model's gain.
 costs = hourly_costs(walked, actual, fleet)
 gains = reductions(costs, "LP, paper's features", beta, seed=seed)
 figure = interval_plot(
@@ -341,11 +347,13 @@ over_lp = step(walked, "trees, all inputs", "LP, our features")
 say(
     f"Against the LP with our features, trees on all inputs save {in_words(over_lp, 2)}."
 )
-if as_written:
-    small = gains.loc["trees, paper's features"]
-    assert 0 < small["reduction"] < 0.6
-    assert (gains["reduction"].drop(small.name).round() == 2).all()
-    assert -0.3 < over_lp["low"] < over_lp["high"] < 0.3
+small = gains.loc["trees, paper's features"]
+finding(
+    0 < small["reduction"] < 0.6
+    and (gains["reduction"].drop(small.name).round() == 2).all(),
+    "most of the 2% comes from better inputs",
+)
+finding(over_lp.abs().max() < 0.3, "the trees only match the LP")
 
 # %% tags=["remove-cell"]
 # Hand the figures to the prose pages.

@@ -3,7 +3,7 @@
 import argparse
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from multiprocessing import get_context
 from pathlib import Path
@@ -21,10 +21,12 @@ from tools.colab import portable
 from tools.publication import Publication
 from tools.site import contents, lay_out, render
 from tools.status import Run, describe, status_page
+from vppbook import Fleet
 from vppbook.data import download_batch
 
 # Each kernel holds its own copy of the libraries and the data.
 _MOST_KERNELS = 4
+_KINDS = ("day_ahead", "up", "down")
 _UNCHANGED = "the book was not built. Any earlier _build/html is unchanged."
 
 
@@ -103,15 +105,26 @@ def write_portable(source: Path, folders: list[Path], publication: Publication) 
             nbformat.write(notebook, folder / "notebooks" / path.name)
 
 
-def main() -> None:
+def parse_parameters(arguments: Sequence[str] | None = None) -> dict[str, Any]:
+    """The notebook parameters that the command line sets. A faulty fleet ends the run at once."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--dataset", choices=("auto", "synthetic"))
     parser.add_argument("--beta", type=float)
     parser.add_argument("--seed", type=int)
-    parameters = {
-        name: value for name, value in vars(parser.parse_args()).items() if value is not None
-    }
+    for kind in _KINDS:
+        flag, example = f"--{kind.replace('_', '-')}", "'[[25, 70], [30, inf]]'"
+        parser.add_argument(flag, type=yaml.safe_load, help=f"[price, capacity] pairs: {example}")
+    given = vars(parser.parse_args(arguments))
+    parameters = {name: value for name, value in given.items() if value is not None}
+    try:
+        Fleet(**{kind: parameters.get(kind, getattr(Fleet.paper(), kind)) for kind in _KINDS})
+    except ValueError as error:
+        parser.error(str(error))
+    return parameters
 
+
+def main() -> None:
+    parameters = parse_parameters()
     build, publication = ROOT / "_build", Publication.from_settings(os.environ)
     source = build / "source"
     shutil.rmtree(source, ignore_errors=True)

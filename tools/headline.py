@@ -23,6 +23,6 @@ def glued(notebooks: Iterable[Path]) -> dict[str, str]:
 
 
 def key_figure(folder: Path) -> bytes:
-    """The first figure of "When does it pay?", from a folder of executed notebooks."""
-    results = results_of(folder / "12_transfer.ipynb")
-    return next(result.content for result in results if result.path.suffix == ".png")
+    """The figure of the risk term's gain and premium, from a folder of executed notebooks."""
+    results = results_of(folder / "10_does_it_hold.ipynb")
+    return [result.content for result in results if result.path.suffix == ".png"][1]
