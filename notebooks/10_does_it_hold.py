@@ -497,7 +497,7 @@ show(
     f"The paper's method, “Risk-aware”, among its controls: the mean of {len(trials)} plants at β = 0.5, with 95% intervals. "
     "Filled dots were in the protocol, and hollow ones were added afterwards. The intervals share the luck of least squares, "
     "so their overlap does not make two methods equal.",
-    alt="With the paper's features every method saves 13 to 16 per cent, a constant included. With better features they save 4 to 7 per cent. In both panels the risk-aware forecast is best, short of perfect foresight.",
+    alt="With the paper's features every method saves 13 to 16 per cent, a constant included. With better features they save 4 to 7 per cent. In both panels the risk-aware forecast is the best or level with it, short of perfect foresight.",
 )
 named = {"Proposed": "risk", "Mean-CVaR": "mean-CVaR"}
 rivals = [method for method in methods if method not in ("Qua-E", "Val-N")]
@@ -538,7 +538,7 @@ say(
     f"- **The risk term gains more with better features:** {written(*fine.loc['risk gain'])}, for a premium of "
     f"{written(*fine.loc['risk premium'])}. Mean-CVaR gains {written(*fine.loc['mean-CVaR gain'])}, for "
     f"{written(*fine.loc['mean-CVaR premium'])}.\n"
-    f"- **No control beats the paper's LP.** Against a constant on the CVaR, it saves {written(*over_constant)} with the paper's "
+    f"- **The LP beats a constant, but narrowly.** Against a constant on the CVaR, it saves {written(*over_constant)} with the paper's "
     f"features, and {written(*good_over_constant)} with better ones. On the paper's own test days it saves {written(*edge)}.\n"
     f"- **The LP beats the paper's ideal benchmark,** the stochastic program, by {written(*over_ideal)} with the paper's features."
 )
@@ -551,22 +551,18 @@ finding(
     "better features raise the risk term's gain and its premium",
 )
 finding(
-    all(
-        one.drop("Perfect foresight").idxmax() == "Proposed"
-        for one in (weak, good)
-    )
-    and over_ideal["low"] > 0,
-    "no control beats the LP, and that it clearly beats the stochastic program",
+    over_constant["low"] > 0 and over_ideal["low"] > 0,
+    "the LP clearly beats a constant, and the stochastic program",
 )
 finding(edge["low"] < 0 < edge["reduction"] < 0.5, "a constant comes close")
 finding(
     weak["Val-N"] < weak["One floor"] < weak["Proposed"]
-    and good["One floor"] > (good["Val-N"] + good["Proposed"]) / 2,
-    "one floor gets most of the risk term's gain",
+    and abs(good["One floor"] - good["Proposed"]) < 0.2,
+    "one floor gets most of the risk term's gain, and all with better features",
 )
 
 # %% [markdown]
-# One floor gets most of the risk term's gain, so the floor is what that term mainly does. With weak features nearly every
+# One floor gets most of the risk term's gain, and with better features all of it, so the floor is what that term mainly does. With weak features nearly every
 # forecast lies below the floor, and a constant is almost as good. Good features tell the cheap hours from the expensive ones.
 # The expensive hours then get a schedule of their own, and the cheap ones are raised further, which is why the premium grows.
 #
