@@ -78,16 +78,18 @@ manifest:
   comment: A figure under "The risk-aware forecast leans high"
 - file: _build/results/chapters/09_case_study/figure3.png
   comment: A figure under "It pays a premium in cheap hours to cut the expensive ones"
-- file: _build/results/chapters/10_does_it_hold/table1.md
-  comment: A table under "Over nine months, the gain is less than half as large"
 - file: _build/results/chapters/10_does_it_hold/figure1.png
-  comment: A figure under "Over nine months, the gain is less than half as large"
-- file: _build/results/chapters/10_does_it_hold/figure2.png
   comment: A figure under "On seven new plants, the paper replicates"
+- file: _build/results/chapters/10_does_it_hold/figure2.png
+  comment: A figure under "The gain grows with the risk level, and so does the premium"
+- file: _build/results/chapters/10_does_it_hold/table1.md
+  comment: A table under "The gain grows with the risk level, and so does the premium"
 - file: _build/results/chapters/10_does_it_hold/figure3.png
-  comment: A figure under "The first steps of risk aversion are nearly free"
+  comment: A figure under "A constant comes close"
 - file: _build/results/chapters/10_does_it_hold/table2.md
   comment: A table under "A constant comes close"
+- file: _build/results/chapters/10_does_it_hold/figure4.png
+  comment: A figure under "The first steps of risk aversion are nearly free"
 - file: _build/results/chapters/11_better_forecasts/table1.md
   comment: A table under "The training days choose the features"
 - file: _build/results/chapters/11_better_forecasts/figure1.png

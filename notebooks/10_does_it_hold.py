@@ -538,9 +538,9 @@ say(
     f"- **The risk term gains more with better features:** {written(*fine.loc['risk gain'])}, for a premium of "
     f"{written(*fine.loc['risk premium'])}. Mean-CVaR gains {written(*fine.loc['mean-CVaR gain'])}, for "
     f"{written(*fine.loc['mean-CVaR premium'])}.\n"
-    f"- **The LP beats a constant, but narrowly.** Against a constant on the CVaR, it saves {written(*over_constant)} with the paper's "
+    f"- **The LP beats a constant, though narrowly on weak features.** Against a constant on the CVaR, it saves {written(*over_constant)} with the paper's "
     f"features, and {written(*good_over_constant)} with better ones. On the paper's own test days it saves {written(*edge)}.\n"
-    f"- **The LP beats the paper's ideal benchmark,** the stochastic program, by {written(*over_ideal)} with the paper's features."
+    f"- **The LP beats the paper's ideal benchmark,** the stochastic program, by {written(*over_ideal)} with the paper's features, at a higher mean cost."
 )
 finding(
     weak["Constant, on the mean"] > weak["Val-N"] > 2 * good["Val-N"],
@@ -553,6 +553,11 @@ finding(
 finding(
     over_constant["low"] > 0 and over_ideal["low"] > 0,
     "the LP clearly beats a constant, and the stochastic program",
+)
+finding(
+    steps["The paper's features"].at["Sto-OPT premium", "estimate"]
+    < found["risk premium"],
+    "the stochastic program has the lower mean cost",
 )
 finding(edge["low"] < 0 < edge["reduction"] < 0.5, "a constant comes close")
 finding(
@@ -631,10 +636,8 @@ show(
     f"The trade between the mean cost and the high cost at β = {beta}, over nine months. The risk-neutral forecast is at the origin, and lower left is better.",
     alt="Both curves fall steeply from the origin and then level off, close together. A weight of 0.5 lies at the bend, and the paper's setting far to its right.",
 )
-year = {
-    measure: written(*row)
-    for measure, row in trend.loc["its nine months", 0.5].iterrows()
-}
+year = trend.loc["its nine months"].loc[0.5]
+year = {measure: written(*row) for measure, row in year.iterrows()}
 say(
     f"At β = 0.5, a weight of 0.5 gains {year['mean-CVaR gain']} over the nine months, for a premium of {year['mean-CVaR premium']}, "
     f"where the paper's objective pays {year['risk premium']}. On the plants it gains {text['mean-CVaR gain']} for "
