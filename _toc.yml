@@ -5,6 +5,7 @@ parts:
     chapters:
       - file: notebooks/00_one_page
       - file: book/explorer
+      - file: notebooks/your_method
   - caption: The paper, step by step
     numbered: 1
     chapters:

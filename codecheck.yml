@@ -146,3 +146,11 @@ manifest:
   comment: A table under "The printed values"
 - file: _build/results/chapters/report/table3.md
   comment: A table under "The printed values"
+- file: _build/results/chapters/your_method/table1.md
+  comment: A table under "The table to beat"
+- file: _build/results/chapters/your_method/table2.md
+  comment: A table under "A scikit-learn model"
+- file: _build/results/chapters/your_method/table3.md
+  comment: A table under "A network trained on the CVaR"
+- file: _build/results/chapters/your_method/figure1.png
+  comment: A figure under "What goes into your paper"

@@ -16,6 +16,9 @@
 # the paper's claims, and discloses how the book's own findings were reached. It also lists a few
 # slips that a reader may stumble on, and what we had to learn elsewhere. It is an independent
 # report, which the authors have not reviewed.
+#
+# The tables are reproduced twice. [The paper on one page](00_one_page.ipynb) is a second implementation, which shares no code with the package
+# and uses a general solver. A test holds the two to the same costs, for the paper's fleet and two others.
 
 # %% tags=["parameters"]
 # Parameters: change a value, then run all cells.
@@ -26,12 +29,13 @@ seed = 0  # draws the synthetic year
 import pandas as pd
 
 from vppbook.data import load_paper_data
-from vppbook.notebook import say, table
+from vppbook.notebook import Findings, say, table
 from vppbook.study import compare_with_paper, reproduce
 
 # %%
 data = load_paper_data(dataset, seed=seed)
 outcome = reproduce(data)
+finding = Findings(dataset=not data.is_synthetic, seed=seed == 0)
 say(data.description)
 
 # %% [markdown]
@@ -99,7 +103,7 @@ else:
     verdicts = pd.DataFrame(
         claims, index=["our value", "verdict"]
     ).T.rename_axis("claim")
-    assert verdicts["verdict"].all()
+    finding(verdicts["verdict"].all(), "each of these claims is confirmed")
     table(
         verdicts.assign(
             verdict=verdicts["verdict"].map(
@@ -118,7 +122,7 @@ else:
 #   [match those of solved LPs](04_partitions.ipynb#the-duals-are-stepwise):
 #   `make check CHAPTERS=04_partitions`.
 # - **The cost is convex** (Proposition 2). This is proved, and
-#   [verified in exact arithmetic](05_convexity.ipynb#an-exact-check-confirms-the-proof):
+#   [checked symbolically](05_convexity.ipynb#an-exact-check-confirms-the-proof) for all ordered prices and all capacities:
 #   `make check CHAPTERS=05_convexity`.
 # - **The bilevel program equals an LP.** It does where the optimum respects the capacities, and
 #   [the two optima agree](07_training.ipynb#the-mixed-integer-form-finds-the-same-optimum) to a
@@ -127,8 +131,9 @@ else:
 # - **Training is quick, and scheduling is quicker than by Sto-OPT.** This is
 #   [confirmed](08_fast_solver.ipynb#the-benchmark), with other solvers and hardware: `make bench`.
 #   Times vary by machine, so they have no tolerance.
-# - **Sto-OPT is an ideal benchmark.** It has the lowest high cost of the paper's four. When both get better features,
-#   [the LP still comes as close](11_better_forecasts.ipynb#smaller-errors-leave-less-for-leaning-to-save) as the paper says.
+# - **Sto-OPT is an ideal benchmark.** It has the lowest high cost of the paper's four, and with better features
+#   [the LP still comes as close](11_better_forecasts.ipynb#smaller-errors-leave-less-for-leaning-to-save) as the paper says. It is no bound, though:
+#   on the new plants [the LP beats it](10_does_it_hold.ipynb#a-constant-comes-close).
 #
 # ## The book's own findings
 #
@@ -140,9 +145,10 @@ else:
 # | what was seen | which claim it affects |
 # |:--|:--|
 # | Probes on four other plants, fourteen other series, four Swedish wind zones, the paper's data, RTS-GMLC and the nine market series. | They set the expectations for the sealed plants and sites, and suggested the risk weight of 0.5. Mean-CVaR's results on the paper's data and on RTS-GMLC are therefore no test. |
-# | The sites' results, before we explained their scatter, laid the plants over the normal model, and chose the conclusion's thresholds. | Those three are exploratory. |
+# | The plants' results, before we added the controls, the better features and the other risk levels. | Those comparisons are exploratory. |
+# | The sites' results, before we explained their scatter, split them by kind, tried the floor on them, and chose the conclusion's thresholds. | Those four are exploratory. |
 # | 48 settings of the LP on the two Danish cases, and then about sixty variants on the test days of nine cases: the four design cases and five other loads. | The margin's gain on the design cases is optimistic. The sealed result is not affected. |
-# | The sealed market results, before we tried one variant of the margin (pairing days by date), computed the penalty ratios, and changed the settlement of the design cases. | The variant left the verdict as it was. The rest are explanations, not tests. |
+# | The sealed market results, before we tried one variant of the margin (pairing days by date), computed the penalty ratios, tried the risk-neutral LP on Danish wind, and changed the settlement of the design cases. | The variant left the verdict as it was. The rest are explanations, not tests. |
 # | Runs on the paper's test days, which suggested the sets of features. The boosted trees had been scored on their test months, and their stopping rule changed once afterwards. | The gains from [better features and trees](11_better_forecasts.ipynb) may be optimistic. |
 # | The battery's size and the risk of days on the paper's test days, and a walk with other folds. | The results on [coupled hours](15_coupled_hours.ipynb) may be optimistic. |
 #
@@ -156,10 +162,11 @@ if data.is_synthetic:
     say("The printed values are not compared with synthetic results.")
 else:
     compared = compare_with_paper(outcome.results)
-    assert compared["verdict"].value_counts().to_dict() == {
-        "matches": len(compared) - 2,
-        "transposed": 2,
-    }
+    finding(
+        compared["verdict"].value_counts().to_dict()
+        == {"matches": len(compared) - 2, "transposed": 2},
+        "every value matches, apart from two that are transposed",
+    )
     printed = compared.assign(paper=compared["paper"].map("{:g}".format))
     printed["quantity"] = printed["quantity"].str.replace("(27) at beta", "β =")
     for number, title in (("I", "at β = 0.5"), ("II", "the high cost (27)")):
@@ -193,5 +200,6 @@ else:
 # does it say which six days its Figure 4 shows, so ours may be other days.
 #
 # It gives no intervals and no baseline without features.
-# [Intervals confirm its gain](10_does_it_hold.ipynb) on its test days, and seven new plants confirm it, at a smaller
-# size. On the paper's test days, a constant schedule captures most of it.
+# [Intervals confirm its gain](10_does_it_hold.ipynb) on its test days, and seven composite plants confirm it, at half the size.
+# Over nine months of its own year the gain is clear only at its highest risk level. With its features, a constant schedule gets most of the gain. With better
+# ones, the constant falls behind, and the risk term gains more.

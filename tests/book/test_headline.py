@@ -1,7 +1,9 @@
 """The README and the home page's figure are not executed, so check them against the book."""
 
 import re
+from ast import literal_eval
 
+import nbformat
 import pytest
 
 from tools import headline
@@ -14,9 +16,20 @@ RESULT = re.compile(
 )
 
 
+def glued_in(notebooks):
+    """Every result that these executed notebooks hand to other pages."""
+    return {
+        output.metadata["scrapbook"]["name"]: literal_eval(next(iter(output.data.values())))
+        for path in notebooks
+        for cell in nbformat.read(path, as_version=4).cells
+        for output in cell.get("outputs", [])
+        if "scrapbook" in output.get("metadata", {})
+    }
+
+
 @pytest.fixture(scope="module")
 def glued():
-    return headline.glued(chapter.committed for chapter in all_chapters())
+    return glued_in(chapter.committed for chapter in all_chapters())
 
 
 def test_the_home_pages_figure_is_current():

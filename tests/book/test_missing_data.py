@@ -3,10 +3,10 @@
 import nbformat
 import pytest
 
+from tests.book.test_headline import glued_in
 from tools import datasets
 from tools.build_book import stage_committed
 from tools.chapters import ROOT, Chapter
-from tools.headline import glued
 from vppbook.data import MARKETS, PLANTS, SITES
 
 TRIAL = Chapter(ROOT / "notebooks/16_markets.py")
@@ -86,7 +86,7 @@ def test_a_pooled_figure_names_its_cases_when_some_are_left_out(real_market, tmp
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     text = " ".join(output.get("data", {}).get("text/markdown", "") for output in outputs)
     assert {name for name in MARKETS if name not in text} <= set(cases)
-    results = glued([tmp_path / "trial.ipynb"])
+    results = glued_in([tmp_path / "trial.ipynb"])
     sealed = [result for name, result in results.items() if name.startswith("sealed")]
     assert sealed
     assert [result for result in sealed if "1 of 5" not in result] == []

@@ -23,7 +23,7 @@ CONTENTS = {
     "root": "book/intro",
     "parts": [{"caption": "Part", "chapters": [{"file": name} for name in CHAPTERS]}],
 }
-MOST_PAGES = 155
+MOST_PAGES = 125
 # The share of a page's height that each of its margins takes.
 MARGIN = 26 / 297
 

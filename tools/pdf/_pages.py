@@ -10,7 +10,7 @@ from tools.pdf._explorer import still_picture
 from tools.pdf._formulas import with_number_column, with_plain_spacing
 
 # Pages for looking things up, which paper would serve badly.
-WEB_ONLY = frozenset({"book/api"})
+WEB_ONLY = frozenset({"book/api", "book/commands", "book/files", "book/install", "book/rerun"})
 _SCREEN_ONLY = (
     ".headerlink, .toctree-wrapper, .on-screen, .parameters-note, details.hide, script, noscript, "
     "link, .backrefs, colgroup, .slider label, .slider [hidden], "
