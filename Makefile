@@ -5,6 +5,11 @@ READY := .venv/.installed
 LOWEST := _build/lowest
 NEWEST := _build/newest
 NEWEST_PYTHON := 3.14
+# A newer Python lacks wheels of the locked libraries, and pip would try to compile them.
+REFUSE_OTHER_PYTHONS := import sys; \
+	(3, 11) <= sys.version_info[:2] <= tuple(map(int, "$(NEWEST_PYTHON)".split("."))) or sys.exit( \
+	"vppbook needs Python 3.11 to $(NEWEST_PYTHON), and this is %d.%d. Name another, as in: make PYTHON=python3.12" \
+	% sys.version_info[:2])
 CONDA_ENV := _build/conda
 CONDA_TOOL ?= $(shell command -v conda || command -v mamba || command -v micromamba)
 # A file stays on one worker, so that its fixtures are built once and its cells run in order.
@@ -13,19 +18,29 @@ NBVAL := $(PYTEST) --nbval-current-env
 # Older versions of scikit-learn grow slightly different trees, so there only the assertions hold.
 WITH_TREES := notebooks/11_better_forecasts.ipynb
 
-.PHONY: all data reproduce book pdf check refresh preview bench lock clean
+.PHONY: all data reproduce book pdf archive check refresh preview bench lock clean
 .PHONY: test lint lint-quick test-package test-notebooks test-site test-wheel test-lock
-.PHONY: test-slow test-lowest test-newest test-conda
+.PHONY: test-slow test-archive test-lowest test-newest test-conda
 .NOTPARALLEL:
 
 all: reproduce book
 
+# In an unpacked archive, the libraries and the data are those that lie in it.
+ifneq ($(wildcard archive),)
+override VPPBOOK_DATA := $(CURDIR)/archive/data
+export VPPBOOK_DATA
+
+$(READY):
+	$(PYTHON) tools/unpacked.py
+	touch $@
+else
 $(READY): requirements.lock pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("vppbook needs Python 3.11 or later: make PYTHON=python3.12")'
+	@$$(test -x $(BIN)/pip && echo $(BIN)/python || echo $(PYTHON)) -c '$(REFUSE_OTHER_PYTHONS)'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps -e .
 	touch $@
+endif
 
 # Every download happens here, so that a failure is reported once.
 data: $(READY)
@@ -34,12 +49,16 @@ data: $(READY)
 
 reproduce: data
 	$(BIN)/vppbook reproduce --data $$(cat _build/dataset) --out _build/results
+	$(BIN)/python -m tools.provenance --results _build/results --data $$(cat _build/dataset)
 
 book: data
 	VPPBOOK_OFFLINE=1 $(BIN)/python -m tools.build_book $(OPTIONS)
 
 pdf: book
 	$(BIN)/python -m tools.pdf
+
+archive: all pdf
+	$(BIN)/python -m tools.archive $(if $(filter-out 0 no false,$(PUBLIC)),--public)
 
 check: $(READY)
 	$(BIN)/python -m tools.check_chapters $(CHAPTERS)
@@ -74,6 +93,10 @@ test-slow: $(READY)
 
 test-wheel: $(READY)
 	$(BIN)/python -m tools.check_wheel
+
+# It packs the last build, so it follows `make all pdf`.
+test-archive: $(READY)
+	$(BIN)/python -m tools.check_archive
 
 test-lock: $(READY)
 	$(BIN)/python -m tools.check_lock requirements.lock

@@ -16,6 +16,10 @@ manifest:
   comment: The paper's Figure 4
 - file: _build/results/data.txt
   comment: Whether those two used the authors' data or a synthetic year
+- file: _build/results/provenance.json
+  comment: The commit, data checksums and libraries behind those
+- file: _build/results/chapters/provenance.json
+  comment: The same for the chapters' figures and tables
 - file: _build/results/chapters/00_one_page/table1.md
   comment: A table under "Every cost matches the paper's"
 - file: _build/results/chapters/00_one_page/table2.md

@@ -14,9 +14,9 @@ import nbformat
 import yaml
 from joblib import cpu_count
 
-from tools import headline
+from tools import datasets, headline, provenance
 from tools.chapters import ROOT, Chapter, all_chapters
-from tools.codecheck import write_results
+from tools.codecheck import FOLDER, write_results
 from tools.colab import portable
 from tools.publication import Publication
 from tools.site import contents, lay_out, render
@@ -143,6 +143,11 @@ def main() -> None:
     executed = [source / "notebooks" / f"{run.name}.ipynb" for run in runs if not run.lacking]
     # Neither committed outputs nor a run with other parameters may pass for regenerated results.
     write_results([] if parameters else executed, ROOT)
+    if not parameters:
+        used = [one.needs() for one in all_chapters() if one.can_run()]
+        absent = datasets.missing(names := {name for needs in used for name in needs})
+        not_run = sorted(run.name for run in runs if run.lacking)
+        provenance.write(ROOT / FOLDER, names - absent.keys(), not_recomputed=not_run)
     print(f"Executed {len(executed)} of {len(runs)} notebooks. Open _build/html/index.html")
 
 

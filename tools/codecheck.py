@@ -23,6 +23,8 @@ _REPRODUCED = {
     "_build/results/results.csv": "The costs and RMSEs of the paper's Tables I and II, unrounded",
     "_build/results/figure4.png": "The paper's Figure 4",
     "_build/results/data.txt": "Whether those two used the authors' data or a synthetic year",
+    "_build/results/provenance.json": "The commit, data checksums and libraries behind those",
+    "_build/results/chapters/provenance.json": "The same for the chapters' figures and tables",
 }
 _TABLE_STARTS = ("|", '<details class="aside">')  # The second is a folded table.
 _NOTE = "# `make` writes every file listed here. `make refresh` rewrites the list.\n"

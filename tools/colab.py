@@ -8,16 +8,24 @@ import base64
 import copy
 import posixpath
 import re
+from functools import cache
+from pathlib import Path
 from typing import Any
 
+import matplotlib as mpl
+import typst
 from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell
 from sphinx.application import Sphinx
 
 from tools.chapters import FOLDED, ROOT
 from tools.publication import Publication
 
 BRANCH = "colab"
+_INSTALL = (
+    "> **To run this notebook,** get the book's source, and in its folder run "
+    '`python -m pip install ".[book]"`. The package `vppbook` is on no package registry.'
+)
 _SET_UP = """\
 # Where vppbook is missing, as on Colab, install the version that made this notebook.
 import importlib.util
@@ -58,13 +66,17 @@ def portable(notebook: NotebookNode, publication: Publication) -> NotebookNode:
         for output in cell.get("outputs", []):
             if text := output.get("data", {}).get("text/markdown"):
                 output.data["text/markdown"] = _with_addresses(text, publication)
-    if publication.repository and _imports_the_package(notebook):
+    if not _imports_the_package(notebook):
+        return notebook
+    if publication.repository:
         source = _SET_UP.format(
             repository=publication.repository,
             revision=publication.commit or publication.branch,
             folder=f"vppbook-{publication.commit[:12] or 'source'}",
         )
         notebook.cells.insert(1, new_code_cell(source, id="set-up"))
+    else:
+        notebook.cells.insert(1, new_markdown_cell(_INSTALL, id="set-up"))
     return notebook
 
 
@@ -77,8 +89,7 @@ def _with_addresses(text: str, publication: Publication) -> str:
     def address(link: re.Match[str]) -> str:
         path, anchor = posixpath.normpath(f"notebooks/{link['path']}"), link["anchor"] or ""
         if path.endswith(".svg"):
-            data = base64.b64encode((ROOT / path).read_bytes()).decode()
-            return f"](data:image/svg+xml;base64,{data})"
+            return f"](data:image/png;base64,{base64.b64encode(_png(ROOT / path)).decode()})"
         if publication.site:
             return f"]({publication.site}/{posixpath.splitext(path)[0]}.html{anchor})"
         if publication.github:
@@ -86,6 +97,22 @@ def _with_addresses(text: str, publication: Publication) -> str:
         return link[0]
 
     return re.sub(r"\]\((?P<path>[\w./-]+\.(?:svg|md|ipynb))(?P<anchor>#[^)]*)?\)", address, text)
+
+
+@cache
+def _png(diagram: Path) -> bytes:
+    """An SVG diagram as a PNG, since Colab shows no embedded SVG."""
+    drawing = diagram.read_text("utf-8").replace("system-ui", "DejaVu Sans")
+    page = "#set page(width: 700pt, height: auto, margin: 0pt)\n"
+    page += '#image(bytes(sys.inputs.drawing), format: "svg", width: 100%)'
+    return typst.compile(
+        page.encode(),
+        format="png",
+        ppi=72,
+        sys_inputs={"drawing": drawing},
+        font_paths=[Path(mpl.get_data_path()) / "fonts" / "ttf"],
+        ignore_system_fonts=True,
+    )
 
 
 def setup(app: Sphinx) -> None:

@@ -12,6 +12,7 @@ from functools import cache
 from textwrap import fill
 
 from vppbook.data import (
+    GONE,
     MARKETS,
     PLANTS,
     SITES,
@@ -42,6 +43,11 @@ def failure(name: str) -> str | None:
     return None
 
 
+def is_gone(name: str) -> bool:
+    """Whether a data set is missing because its repository no longer has one of its files."""
+    return (failure(name) or "").startswith(GONE)
+
+
 @download_batch()
 def missing(names: Iterable[str]) -> dict[str, str]:
     """The reason for each of these data sets that cannot be had."""
@@ -49,11 +55,18 @@ def missing(names: Iterable[str]) -> dict[str, str]:
 
 
 def are_enough(names: Sequence[str]) -> bool:
-    """Whether all of these data sets are here, but for at most a third of each group of cases."""
+    """Whether all of these data sets are here, but for at most a third of each group of cases.
+
+    A case that is gone for good may not be left out, or the book's figures would change for good.
+    """
     lost = missing(names).keys()
-    return lost.isdisjoint(_LOADERS) and all(
-        len(lost & set(members)) <= _MOST_LEFT_OUT * len(set(names) & set(members))
-        for members in _GROUPS.values()
+    return (
+        not any(map(is_gone, lost))
+        and lost.isdisjoint(_LOADERS)
+        and all(
+            len(lost & set(members)) <= _MOST_LEFT_OUT * len(set(names) & set(members))
+            for members in _GROUPS.values()
+        )
     )
 
 
@@ -91,12 +104,14 @@ def notice() -> str:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Fetch every data set, and return the exit status."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--strict", action="store_true", help="fail if any data set is missing")
+    parser.add_argument(
+        "--strict", action="store_true", help="fail if waiting could bring more data"
+    )
     options = parser.parse_args(arguments)
     if text := notice():
         print(text, file=sys.stderr)
     print("synthetic" if failure("paper") else "paper")
-    return 1 if text and options.strict else 0
+    return 1 if options.strict and not all(map(is_gone, missing(NAMES))) else 0
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """Turning a folder of pages and executed notebooks into HTML."""
 
+import os
+import re
 import shutil
 from collections.abc import Iterable, Mapping
 from contextlib import redirect_stdout
@@ -11,6 +13,7 @@ import yaml
 from jupyter_book.sphinx import build_sphinx
 
 from tools.chapters import ROOT
+from tools.publication import Publication
 
 
 def contents() -> dict[str, Any]:
@@ -26,6 +29,9 @@ def pages() -> list[str]:
 def lay_out(source: Path, config: Mapping[str, Any], toc: Mapping[str, Any]) -> None:
     """Fill a source folder with everything but the notebooks."""
     shutil.copytree(ROOT / "book", source / "book", dirs_exist_ok=True)
+    citation = source / "book" / "cite.md"
+    entry = Publication.from_settings(os.environ).bibtex
+    citation.write_text(re.sub("(?m)^% .*", lambda _: entry, citation.read_text("utf-8")), "utf-8")
     (source / "notebooks").mkdir(exist_ok=True)
     (source / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
     (source / "_toc.yml").write_text(yaml.safe_dump(toc), "utf-8")

@@ -18,7 +18,9 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 90
     outputs:
-      key: ${{ steps.restore.outputs.cache-primary-key }}
+      key: ${{ steps.download.outputs.partial || steps.restore.outputs.cache-primary-key }}
+      # A file that is gone for good must not block the site, so then its tests may skip.
+      require: ${{ steps.download.outputs.partial == '' && 'data' || '' }}
     steps:
       - uses: actions/checkout@v7
         with:
@@ -43,7 +45,13 @@ jobs:
           rm -rf _build/cache/vppbook/tables
           for minutes in 0 10 31; do
             sleep "${minutes}m"
-            python -m tools.datasets --strict && exit 0
+            rm -rf _build/cache/vppbook/failures
+            python -m tools.datasets --strict || continue
+            if [ -d _build/cache/vppbook/failures ]; then
+              echo "::warning::A pinned file is gone, so its chapters show their committed outputs."
+              echo "partial=data-partial-$GITHUB_RUN_ID-$GITHUB_RUN_ATTEMPT" >> "$GITHUB_OUTPUT"
+            fi
+            exit 0
           done
           exit 1
       # A saved key can never be written again, so a partial copy gets a key of its own.
@@ -52,7 +60,8 @@ jobs:
         with:
           path: _build/cache/vppbook
           key: >-
-            ${{ steps.download.outcome == 'success' && steps.restore.outputs.cache-primary-key
+            ${{ steps.download.outcome == 'success' && !steps.download.outputs.partial
+            && steps.restore.outputs.cache-primary-key
             || format('data-partial-{0}-{1}', github.run_id, github.run_attempt) }}
           enableCrossOsArchive: true
 
@@ -65,7 +74,7 @@ jobs:
       pages: read
     env:
       VPPBOOK_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
-      VPPBOOK_REQUIRE: browser data
+      VPPBOOK_REQUIRE: browser ${{ needs.data.outputs.require }}
     steps:
       - uses: actions/checkout@v7
         with:
@@ -91,12 +100,27 @@ jobs:
           path: _build/colab
           if-no-files-found: error
 
+  slow:
+    needs: data
+    runs-on: ubuntu-latest
+    timeout-minutes: 90
+    env:
+      VPPBOOK_REQUIRE: ${{ needs.data.outputs.require }}
+    steps:
+      - uses: actions/checkout@v7
+        with:
+          persist-credentials: false
+      - uses: ./.github/actions/set-up
+        with:
+          data-key: ${{ needs.data.outputs.key }}
+      - run: make all pdf test-archive test-slow
+
   lowest:
     needs: data
     runs-on: ubuntu-latest
     timeout-minutes: 60
     env:
-      VPPBOOK_REQUIRE: data
+      VPPBOOK_REQUIRE: ${{ needs.data.outputs.require }}
     steps:
       - uses: actions/checkout@v7
         with:
@@ -116,7 +140,7 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 60
     env:
-      VPPBOOK_REQUIRE: data
+      VPPBOOK_REQUIRE: ${{ needs.data.outputs.require }}
     steps:
       - uses: actions/checkout@v7
         with:
@@ -138,7 +162,7 @@ jobs:
       - uses: ./.github/actions/set-up
         with:
           data-key: ${{ needs.data.outputs.key }}
-      - uses: conda-incubator/setup-miniconda@v3
+      - uses: conda-incubator/setup-miniconda@v4
         with:
           miniforge-version: latest
       - run: make test-conda CONDA_TOOL="$CONDA/bin/conda"
@@ -155,7 +179,7 @@ jobs:
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     env:
-      VPPBOOK_REQUIRE: data
+      VPPBOOK_REQUIRE: ${{ needs.data.outputs.require }}
     steps:
       - uses: actions/checkout@v7
         with:

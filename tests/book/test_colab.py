@@ -45,15 +45,17 @@ def test_buttons_need_an_address_on_github():
     assert known["launch_buttons"]["colab_url"]
 
 
-def test_without_an_address_nothing_is_installed(notebook):
-    assert len(portable(notebook, published("")).cells) == len(notebook.cells)
+def test_without_an_address_a_copy_says_what_to_install(notebook):
+    note = portable(notebook, published("")).cells[1]
+    assert (note.cell_type, "pip install" in note.source) == ("markdown", True)
 
 
 def test_a_copy_refers_to_no_file_beside_it(notebook):
     copy = portable(notebook, published("https://github.com/a/b", site="https://example.org/b"))
     nbformat.validate(copy)
     text = "".join(cell.source for cell in copy.cells if cell.cell_type == "markdown")
-    assert "](data:image/svg+xml;base64," in text
+    assert "](data:image/png;base64,iVBOR" in text
+    assert "svg+xml" not in text
     assert "](https://example.org/b/book/references.html#" in text
     assert text.count("](") == text.count("](data:") + text.count("](https:") + text.count("](#")
 

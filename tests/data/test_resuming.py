@@ -75,3 +75,17 @@ def test_a_vanished_file_costs_only_its_own_case(make_data, server):
     server.replies = [Reply(body=METER), Reply(404), Reply(body=METER)]
     assert "get cambridge_b00, because" in make_data()[1]
     assert list(datasets.missing(BUILDINGS)) == BUILDINGS[:1]
+
+
+def test_a_file_that_is_gone_is_not_waited_for_and_leaves_the_committed_outputs(
+    make_data, server, monkeypatch
+):
+    server.replies = [Reply(body=METER), Reply(404), Reply(body=METER)]
+    status, notice = make_data("--strict")
+    assert (status, server.waits) == (0, [])
+    assert "a file is gone from its repository" in notice
+
+    monkeypatch.setenv("VPPBOOK_OFFLINE", "1")
+    datasets.failure.cache_clear()
+    assert not datasets.are_enough(BUILDINGS)
+    assert datasets.are_enough(BUILDINGS[1:])

@@ -95,7 +95,7 @@
     })
     par[By #lower(author). This book is independent, and not the work of the paper's authors.]
     par(edition)
-    par[The web edition#if address != "" [, at #link(address),] also has the API reference, and the interactive explorer.]
+    par[The web edition#if address != "" [, at #link(address),] also has the interactive explorer, and the manuals of installation, rerunning, commands, files and the API.]
   }))
   page(outline(depth: 2, indent: 1em))
   set page(numbering: "1", header: context {

@@ -3,14 +3,18 @@
 from typing import TYPE_CHECKING
 
 from vppbook._lazy import on_first_use
+from vppbook.data._batch import download_batch as download_batch
 from vppbook.data._cases import Cases, load_cases
 from vppbook.data._cases import case_names as case_names
 from vppbook.data._catalogue import published_files
+from vppbook.data._catalogue import sources_of as sources_of
+from vppbook.data._checksums import as_pinned as as_pinned
 from vppbook.data._choice import Dataset
 from vppbook.data._datasets import load_paper_data, load_rts_gmlc
 from vppbook.data._denmark import load_dk1_solar, load_dk2_wind
+from vppbook.data._download import GONE as GONE
 from vppbook.data._download import DataUnavailableError
-from vppbook.data._download import download_batch as download_batch
+from vppbook.data._download import Source as Source
 from vppbook.data._markets import MARKETS as MARKETS
 from vppbook.data._markets import Market, load_market
 from vppbook.data._sites import PLANTS as PLANTS

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 
 from vppbook._checks import check_choice
-from vppbook.data._download import DataUnavailableError, download_batch
+from vppbook.data._batch import download_batch
+from vppbook.data._download import DataUnavailableError
 from vppbook.data._markets import MARKETS, Market, load_market
 from vppbook.data._sites import PLANTS, SITES, Site, load_site
 

@@ -10,8 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from threading import Event
 from time import time
+from urllib.parse import quote
 
 from vppbook._files import write_atomically
+from vppbook.data._batch import download_batch
+from vppbook.data._checksums import as_pinned
 
 # In a notebook, importing pooch warns about progress-bar widgets, which we do not use.
 with warnings.catch_warnings(action="ignore"):
@@ -20,8 +23,12 @@ with warnings.catch_warnings(action="ignore"):
 _DOWNLOADS_AT_ONCE = 6
 # A run that may not download, such as a chapter's in `make`, quotes a failure up to this old.
 _RECENT_SECONDS = 60 * 60
-# For each open `download_batch`, the hosts that it has given up on, with the reasons.
-_batches: list[dict[str, str]] = []
+# jsDelivr stands twice, because it sometimes refuses a file that it has.
+_JSDELIVR = "https://cdn.jsdelivr.net/gh/{repository}@{commit}/{path}"
+_HERITAGE = "https://archive.softwareheritage.org/api/1/content/sha256:{checksum}/raw/"
+_STORES = (_JSDELIVR, _HERITAGE, _JSDELIVR)
+GONE = "a file is gone from its repository"
+"""How the reason begins for a failure that the origin says is for good."""
 
 
 class DataUnavailableError(ValueError):
@@ -43,6 +50,8 @@ class Source:
     host: str = "https://raw.githubusercontent.com"
     keeps_paths: bool = False
     """Whether copies lie at those paths within `folder`, or directly in it."""
+    stores: tuple[str, ...] = _STORES
+    """Further places to ask. None needs to be trusted, since the checksum decides."""
 
     def fetch(self) -> dict[str, Path]:
         """Verified local copies, by file name."""
@@ -54,46 +63,60 @@ class Source:
         offline = _is_offline()
         if folder := os.environ.get("VPPBOOK_DATA"):
             root = Path(folder).expanduser()
-            for copy in (root / self.folder / self._place(path), root / self._place(path)):
+            for copy in (root / self.place(path), root / self._name(path)):
                 if copy.is_file():
                     return _verified(copy, checksum)
         with self._using_cache(path):
-            if cached.is_file() and (offline or pooch.file_hash(str(cached)) == checksum):
+            if cached.is_file() and (offline or as_pinned(cached.read_bytes(), checksum)):
                 return _verified(cached, checksum)
         if offline:
             reason = self._recent_failure() or "VPPBOOK_OFFLINE forbids the download"
             raise self._unavailable(path, reason)
         return None
 
+    def addresses(self, path: str) -> list[str]:
+        """Where to ask for a file, in order: its origin, the public stores, and VPPBOOK_MIRROR."""
+        parts = {"repository": self.repository, "commit": self.commit, "path": quote(path, "/=")}
+        templates = (f"{self.host}/{{repository}}/{{commit}}/{{path}}", *self.stores)
+        addresses = [one.format(checksum=self.checksums[path], **parts) for one in templates]
+        if mirror := os.environ.get("VPPBOOK_MIRROR", "").rstrip("/"):
+            if not mirror.startswith(("http://", "https://")):
+                raise ValueError(
+                    f"VPPBOOK_MIRROR must start with http:// or https://, but is {mirror!r}; "
+                    "name a folder in VPPBOOK_DATA"
+                )
+            addresses.append(f"{mirror}/{quote(self.place(path))}")
+        return addresses
+
     def download(self, path: str) -> Path:
         """A verified copy, newly downloaded into the cache."""
         # Imported only now, since most runs find their files and need not wait for requests.
         from vppbook.data._http import DownloadError, get
 
-        given_up = _batches[0] if _batches else {}
-        if self.host in given_up:
-            raise self._failed(path, given_up[self.host])
-        address = f"{self.host}/{self.repository}/{self.commit}/{path}"
-        checksum, target = self.checksums[path], self._cached(path)
-        pooch.get_logger().setLevel("WARNING")
+        addresses, checksum, target = self.addresses(path), self.checksums[path], self._cached(path)
         try:
-            with self._using_cache(path):
-                # Made here, since pooch's threads would race to make it.
+            with self._using_cache(path), download_batch() as batch:
+                # Made first, so that an unusable cache costs no download.
                 target.parent.mkdir(parents=True, exist_ok=True)
                 # pooch moves the draft into the cache only when it is whole.
+                pooch.get_logger().setLevel("WARNING")
                 pooch.retrieve(
-                    address,
+                    addresses[0],
                     known_hash=f"sha256:{checksum}",
                     fname=target.name,
                     path=target.parent,
-                    downloader=lambda _, draft, __: Path(draft).write_bytes(get(address, checksum)),
+                    downloader=lambda _, draft, __: Path(draft).write_bytes(
+                        get(addresses, checksum, batch)
+                    ),
                 )
         except DownloadError as error:
-            reason = f"the download failed: {error}; {error.advice}"
-            if error.affects_host:
-                reason = given_up.setdefault(self.host, reason)
-            raise self._failed(path, reason) from error
+            lead = GONE if error.is_gone else "the download failed"
+            raise self._failed(path, f"{lead}: {error}; {error.advice}") from error
         return target
+
+    def place(self, path: str) -> str:
+        """Where a file's copy lies within VPPBOOK_DATA, the cache or a mirror."""
+        return f"{self.folder}/{self._name(path)}"
 
     def _failed(self, path: str, reason: str) -> DataUnavailableError:
         """The error for a failed download, after noting its reason for `_recent_failure`."""
@@ -111,12 +134,12 @@ class Source:
     def _note(self) -> Path:
         return cache_folder() / "failures" / f"{self.folder}.txt"
 
-    def _place(self, path: str) -> str:
+    def _name(self, path: str) -> str:
         """Where a file's copy lies within `folder`."""
         return path if self.keeps_paths else PurePosixPath(path).name
 
     def _cached(self, path: str) -> Path:
-        return cache_folder() / self.folder / self._place(path)
+        return cache_folder() / self.place(path)
 
     @contextmanager
     def _using_cache(self, path: str) -> Iterator[None]:
@@ -136,11 +159,11 @@ class Source:
         remedy = (
             f"put a copy of {origin} at FOLDER/{self.folder} and set VPPBOOK_DATA to FOLDER"
             if self.keeps_paths
-            else f"put {', '.join(map(self._place, self.checksums))} from {origin} in a folder and "
+            else f"put {', '.join(map(self._name, self.checksums))} from {origin} in a folder and "
             "set VPPBOOK_DATA to it"
         )
         error = DataUnavailableError(
-            f"{self._place(path)} is not {places}, and {reason}. To supply it yourself, {remedy}"
+            f"{self._name(path)} is not {places}, and {reason}. To supply it yourself, {remedy}"
         )
         error._reason = reason
         return error
@@ -148,19 +171,6 @@ class Source:
 
 def _is_offline() -> bool:
     return os.environ.get("VPPBOOK_OFFLINE", "").lower() not in ("", "0", "false", "no")
-
-
-@contextmanager
-def download_batch() -> Iterator[None]:
-    """Within this, a host that is unreachable or limits downloads is not asked again.
-
-    Otherwise each of many data sets would wait for the same refusal, and prolong the limit.
-    """
-    _batches.append({})
-    try:
-        yield
-    finally:
-        _batches.pop()
 
 
 def cache_folder() -> Path:
@@ -189,7 +199,7 @@ def _download_all(homes: Mapping[str, Source]) -> dict[str, Path]:
 
     watched = sys.stderr.isatty() or "ipykernel" in sys.modules
     bar = tqdm(desc="Downloading", total=len(homes), unit="file", leave=False, disable=not watched)
-    with bar, ThreadPoolExecutor(_DOWNLOADS_AT_ONCE) as pool:
+    with bar, download_batch(), ThreadPoolExecutor(_DOWNLOADS_AT_ONCE) as pool:
         try:
             for future in as_completed([pool.submit(download, path) for path in homes]):
                 future.result()
@@ -200,8 +210,8 @@ def _download_all(homes: Mapping[str, Source]) -> dict[str, Path]:
 
 
 def _verified(path: Path, checksum: str) -> Path:
-    """`path`, if the file has this checksum."""
-    if pooch.file_hash(str(path)) != checksum:
+    """`path`, if the file has this checksum, whatever its line ends."""
+    if as_pinned(path.read_bytes(), checksum) is None:
         raise ValueError(
             f"{path} is corrupt or incomplete: its SHA-256 checksum is not {checksum}. "
             "Delete it or replace it"

@@ -30,3 +30,7 @@ runs:
       run: |
         echo "VPPBOOK_DATA=$GITHUB_WORKSPACE/_build/cache/vppbook" >> "$GITHUB_ENV"
         echo "VPPBOOK_OFFLINE=1" >> "$GITHUB_ENV"
+        # From these notes, the book learns that a file is gone and not merely late.
+        if [ -d _build/cache/vppbook/failures ]; then
+          mkdir -p ~/.cache/vppbook && cp -r _build/cache/vppbook/failures ~/.cache/vppbook/
+        fi
