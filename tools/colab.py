@@ -42,7 +42,7 @@ if importlib.util.find_spec("vppbook") is None:
         ["git", "init", checkout],
         ["git", "-C", checkout, "fetch", "--depth=1", repository, revision],
         ["git", "-C", checkout, "checkout", "FETCH_HEAD"],
-        [sys.executable, "-m", "pip", "install", checkout],
+        [sys.executable, "-m", "pip", "install", {installed}],
     ):
         step = subprocess.run(command, capture_output=True, text=True)
         if step.returncode:
@@ -66,13 +66,14 @@ def portable(notebook: NotebookNode, publication: Publication) -> NotebookNode:
         for output in cell.get("outputs", []):
             if text := output.get("data", {}).get("text/markdown"):
                 output.data["text/markdown"] = _with_addresses(text, publication)
-    if not _imports_the_package(notebook):
+    if not _imports(notebook, "vppbook"):
         return notebook
     if publication.repository:
         source = _SET_UP.format(
             repository=publication.repository,
             revision=publication.commit or publication.branch,
             folder=f"vppbook-{publication.commit[:12] or 'source'}",
+            installed="checkout" + ', "sympy"' * _imports(notebook, "sympy"),
         )
         notebook.cells.insert(1, new_code_cell(source, id="set-up"))
     else:
@@ -80,9 +81,9 @@ def portable(notebook: NotebookNode, publication: Publication) -> NotebookNode:
     return notebook
 
 
-def _imports_the_package(notebook: NotebookNode) -> bool:
+def _imports(notebook: NotebookNode, package: str) -> bool:
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
-    return bool(re.search(r"(?m)^\s*(from|import) vppbook\b", code))
+    return bool(re.search(rf"(?m)^\s*(from|import) {package}\b", code))
 
 
 def _with_addresses(text: str, publication: Publication) -> str:

@@ -11,6 +11,9 @@
   pane.addEventListener("click", () => dialog.close());
   // Sphinx takes Escape to clear its search highlights, so the browser would not close this one.
   dialog.addEventListener("keydown", ({ key }) => key === "Escape" && dialog.close());
+  // An open figure is a step in the history, so that Back closes it and stays on the page.
+  addEventListener("popstate", () => dialog.close());
+  dialog.addEventListener("close", () => history.state?.enlarged && history.back());
 
   async function enlarge({ src, alt }) {
     const copy = Object.assign(new Image(), { src, alt });
@@ -18,6 +21,7 @@
     pane.replaceChildren(copy);
     document.body.append(dialog);
     dialog.showModal();
+    history.pushState({ enlarged: true }, "");
     pane.scrollTo(0, 0);
     hint.hidden = pane.scrollWidth <= pane.clientWidth && pane.scrollHeight <= pane.clientHeight;
   }

@@ -261,3 +261,47 @@ def test_on_a_phone_the_sliders_stay_in_view_of_the_last_chart(explorer):
     assert shown(explorer)["forecast"] == pytest.approx(120, abs=1)
     for name in ("Risk level", "Risk weight"):
         expect(explorer.get_by_role("slider", name=name)).to_be_in_viewport(ratio=1)
+
+
+def swipe(page, chart, across, down):
+    """Move a finger from the middle of a chart, by this many pixels in each of twelve steps."""
+    chart.evaluate("chart => chart.scrollIntoView({block: 'end', behavior: 'instant'})")
+    box, screen = chart.bounding_box(), page.context.new_cdp_session(page)
+    x, y = box["x"] + 0.7 * box["width"], box["y"] + box["height"] / 2
+    for step, kind in enumerate(["touchStart", *["touchMove"] * 12, "touchEnd"]):
+        points = [] if kind == "touchEnd" else [{"x": x + across * step, "y": y + down * step}]
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+
+
+def test_a_swipe_upwards_only_scrolls_and_one_sideways_drags(explorer):
+    explorer.set_viewport_size({"width": 375, "height": 667})
+    start = shown(explorer)
+    for name in ("schedule", "balancing", "outcomes", "curves"):
+        swipe(explorer, explorer.locator(f"#{name}"), across=1, down=-6)
+        assert shown(explorer) == start
+    explorer.reload()
+    swipe(explorer, explorer.locator("#schedule"), across=4, down=0)
+    assert shown(explorer)["forecast"] > start["forecast"]
+
+
+@pytest.mark.parametrize(
+    ("values", "earning"),
+    [
+        ({}, []),
+        ({"down1": 30}, ["surplus"]),
+        ({"generator1": 60, "generator2": 70}, ["deficit"]),
+        ({"settlement": "onePrice"}, ["deficit", "surplus"]),
+    ],
+)
+def test_it_says_when_an_error_earns_money(explorer, values, earning):
+    move(explorer, **values)
+    said = explorer.locator(".explorer").inner_text()
+    assert re.findall(r"a (\w+) can earn money", said) == earning
+
+
+@pytest.mark.parametrize("settlement", ["resources", "onePrice"])
+def test_it_fits_the_narrowest_phone(explorer, settlement):
+    explorer.set_viewport_size({"width": 320, "height": 600})
+    move(explorer, settlement=settlement, forecast=140, beta=0.95)
+    assert explorer.evaluate("document.documentElement.scrollWidth") <= 320
+    assert explorer.locator(".explorer-bar").evaluate("bar => bar.scrollWidth <= bar.clientWidth")

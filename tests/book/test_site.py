@@ -2,7 +2,7 @@
 
 import json
 import re
-from urllib.parse import unquote, urldefrag
+from urllib.parse import quote, unquote, urldefrag
 
 import pytest
 from playwright.sync_api import expect
@@ -198,6 +198,60 @@ def test_the_menu_opens_on_a_phone(page, site):
 def test_search(page, site):
     page.goto(f"{site}search.html?q=complementary+slackness")
     expect(page.locator("#search-results")).to_contain_text("Real-time balancing")
+
+
+@pytest.mark.parametrize(
+    ("typed", "place"),
+    [
+        ("(20)", "04_partitions.html#eight-pieces-make-the-overall-cost"),
+        ("(2)", "02_day_ahead.html#the-dual-is-the-best-lower-bound-on-the-cost"),
+        ("Eq. 25", "07_training.html#three-substitutions-leave-an-lp"),
+        ("(25b)", "07_training.html#three-substitutions-leave-an-lp"),
+        ("Figure 3", "04_partitions.html#the-cost-is-a-valley-along-the-perfect-forecast"),
+        ("fig. 4", "09_case_study.html#the-risk-aware-forecast-leans-high"),
+        ("Table II", "09_case_study.html#every-cost-in-tables-i-and-ii-matches"),
+        ("table 1", "09_case_study.html#every-cost-in-tables-i-and-ii-matches"),
+        ("Proposition 1", "06_risk.html#at-0-the-operator-is-risk-neutral"),
+    ],
+)
+def test_a_number_of_the_paper_finds_its_place_first(page, site, typed, place):
+    page.goto(f"{site}search.html?q={quote(typed)}")
+    first = page.locator("#search-results li a").first
+    expect(first).to_have_attribute("href", f"notebooks/{place}")
+
+
+def test_the_map_leads_to_the_papers_figure_3(page, site):
+    page.goto(f"{site}book/paper_map.html")
+    page.locator("tr", has_text="Figure 3").get_by_role("link").first.click()
+    expect(page.locator("section:target figcaption").first).to_contain_text("paper's Figure 3")
+
+
+def test_the_home_pages_claim_on_mean_cvar_leads_to_its_figures(page, site):
+    page.goto(f"{site}book/intro.html")
+    claim = page.locator("li", has_text="on the mean and the CVaR equally").inner_text()
+    page.get_by_role("link", name="on the mean and the CVaR equally").click()
+    for figure in re.findall(r"[\d.]+% \[.*?\]", claim)[-2:]:
+        expect(page.locator("section:target")).to_contain_text(figure)
+
+
+def test_back_closes_a_figure_and_closing_leaves_no_step_behind(page, site):
+    page.goto(f"{site}book/cite.html")
+    page.goto(f"{site}book/intro.html")
+    button, large = page.locator("figure button").first, page.locator("dialog.enlarged img")
+    for close in (page.go_back, large.click):
+        button.click()
+        expect(large).to_be_visible()
+        close()
+        expect(large).to_be_hidden()
+        page.wait_for_function("!history.state?.enlarged")
+        expect(page).to_have_url(f"{site}book/intro.html")
+    page.go_back()
+    expect(page).to_have_url(f"{site}book/cite.html")
+
+
+def test_the_cite_page_names_the_commit(page, site):
+    page.goto(f"{site}book/cite.html")
+    expect(page.locator("article pre").last).to_contain_text(Publication.from_settings({}).commit)
 
 
 def test_the_slider_moves_the_figure(page, site):

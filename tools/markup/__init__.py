@@ -9,6 +9,7 @@ from tools.markup._cells import LEAD as LEAD
 from tools.markup._cells import rewrite_notebook
 from tools.markup._figures import CaptionFigures, number_only_in_chapters
 from tools.markup._links import LinkNumbers, mark_targets, offer_citations
+from tools.markup._search import offer_places
 
 
 def setup(app: Sphinx) -> None:
@@ -20,3 +21,4 @@ def setup(app: Sphinx) -> None:
     # After the bibliography has listed its entries.
     app.connect("env-updated", offer_citations, priority=900)
     app.add_post_transform(LinkNumbers)
+    app.connect("doctree-resolved", offer_places)

@@ -57,6 +57,10 @@
       best: best.forecast, bestScore: best.score,
       bestForMean: Hour.best(curve, "mean").forecast, bestForCvar: Hour.best(curve, "cvar").forecast,
     });
+    // Every outcome's resources count, since at one price each outcome has its own.
+    const dealt = (side) => outcomes.flatMap((one) => one.fleet[side].map(({ price }) => price));
+    form.querySelector("[data-earns=deficit]").hidden = Math.min(...dealt("up")) >= dayAhead.price;
+    form.querySelector("[data-earns=surplus]").hidden = Math.max(...dealt("down")) <= dayAhead.price;
     for (const { id, price, flow, rent } of [...dayAhead.blocks, ...realTime.blocks]) {
       if (id) show({ [id]: price, [`${id}Output`]: Math.abs(flow), [`${id}Rent`]: rent });
     }
@@ -82,7 +86,17 @@
   }
 
   for (const svg of Object.values(charts)) {
-    svg.addEventListener("pointermove", drag);
+    // A finger that scrolls the page moves a little on the chart first, so it must go sideways to drag.
+    let touchedAt = null;
+    svg.addEventListener("pointerdown", (event) => (touchedAt = event.pointerType === "mouse" ? null : event));
+    svg.addEventListener("pointermove", (event) => {
+      if (touchedAt) {
+        const [across, down] = ["clientX", "clientY"].map((axis) => Math.abs(event[axis] - touchedAt[axis]));
+        if (across < 10 || across < 2 * down) return;
+        touchedAt = null;
+      }
+      drag(event);
+    });
     // Not on pointerdown, which also begins a scroll of the page.
     svg.addEventListener("click", ({ clientX }) => drag({ currentTarget: svg, clientX, buttons: 1 }));
   }
