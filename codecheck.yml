@@ -68,10 +68,10 @@ manifest:
   comment: A table under "The CVaR puts a floor under the schedule"
 - file: _build/results/chapters/07_training/table3.md
   comment: A table under "The mixed-integer form finds the same optimum"
-- file: _build/results/chapters/08_fast_solver/figure1.png
-  comment: A figure under "Smoothing gets close"
 - file: _build/results/chapters/08_fast_solver/table1.md
   comment: A table under "The benchmark"
+- file: _build/results/chapters/08_fast_solver/figure1.png
+  comment: A figure under "The benchmark"
 - file: _build/results/chapters/09_case_study/figure1.png
   comment: A figure under "The data and where they come from"
 - file: _build/results/chapters/09_case_study/table1.md

@@ -186,9 +186,9 @@ for forecast in (35, 105):
 
 # %%
 def edges_of(resources: list, start: float) -> np.ndarray:
-    """The running totals of capacity, from one price to the next."""
-    by_price = pd.DataFrame(resources).groupby(0)[1].sum()
-    return np.unique([start, *(start + by_price.cumsum())])
+    """The running totals of capacity, from the lowest price upwards."""
+    sizes = [size for _, size in sorted(resources, key=lambda pair: pair[0])]
+    return np.unique(np.cumsum([start, *sizes]))
 
 
 # An unlimited resource gets a capacity that is never reached.
@@ -197,7 +197,8 @@ generators, ups, downs = (
     for kind in (fleet.day_ahead, fleet.up, fleet.down)
 )
 day_ahead_edges = edges_of(generators, start=0)  # (12), (13)
-real_time_edges = edges_of([*downs, *ups], -downs[:, 1].sum())  # (14) to (17)
+flexible = [*downs[::-1], *ups]
+real_time_edges = edges_of(flexible, -downs[:, 1].sum())  # (14) to (17)
 
 # %% [markdown]
 # ## One sample per partition gives its line

@@ -260,7 +260,8 @@ lines = {
 # Draw the three lines, and mark the hours in the risk-aware line's tail.
 def draw_hours(schedule: np.ndarray, level: float, height: float) -> tuple:
     """A figure of the 400 hours, with those in the schedule's tail filled."""
-    costs = fleet.cost(np.clip(schedule, *fleet.schedule_range), y_sample)
+    a, b, e = cost_pieces(fleet).to_numpy().T  # these go on beyond capacity
+    costs = np.max(np.outer(schedule, a) + np.outer(y_sample, b) + e, axis=1)
     # Hours that tie at the threshold differ only by the solver's rounding.
     in_tail = costs > np.quantile(costs, level) - 1e-4 * costs.std()
     figure, axes = new_figure(height=height)

@@ -83,7 +83,7 @@ from scipy.special import logsumexp, softmax
 
 from vppbook import CVaRForecaster, Fleet, Price, cvar
 from vppbook.data import load_paper_data
-from vppbook.notebook import answer, glue, say, show, table
+from vppbook.notebook import Findings, answer, glue, say, show, table
 from vppbook.operation import cost_pieces
 from vppbook.plots import new_figure
 from vppbook.study import paper_split
@@ -105,6 +105,9 @@ from vppbook.study import paper_split
 # $r_{ik} = b_k y_i + e_k$. For the ninth piece, both are zero.
 
 # %%
+finding = Findings(
+    dataset=dataset == "synthetic", beta=beta == 0.5, seed=seed == 0
+)
 fleet = Fleet.paper()
 data = load_paper_data(dataset, seed=seed)
 split = paper_split(data)
@@ -153,35 +156,6 @@ for t in (100, 10, 2):
 values = h @ estimate + r
 plausible = values >= values.max(axis=1, keepdims=True) - 20
 doubtful = plausible.sum(axis=1) > 1
-
-# %% tags=["hide-input"]
-# Draw one smoothed hour, and the hours in doubt.
-figure, (left, right) = new_figure(1, 2, height=2.8)
-grid = np.linspace(62, 102, 300)
-one_hour = np.column_stack(
-    [np.outer(grid, a) + b * 80 + e - 2200, np.zeros(len(grid))]
-)
-for t, shade in ((100, "#BBBBBB"), (30, "#777777")):
-    left.plot(
-        grid, t * logsumexp(one_hour / t, axis=1), color=shade, label=f"t = {t}"
-    )
-left.plot(grid, one_hour.max(axis=1), color="#882255", lw=2, label="exact")
-left.legend(frameon=False)
-left.set(
-    xlabel="Forecast (kW)", ylabel="Cost above α ($)", title="One hour's term"
-)
-
-forecast = S @ estimate[:9]
-points = np.array([y - forecast, values[:, :8].max(axis=1)])
-right.plot(*points[:, ~doubtful], ".", ms=1.5, color="#BBBBBB")
-right.plot(*points[:, doubtful], ".", ms=3, color="#882255")
-right.set(xlabel="Deviation (kW)", ylabel="Cost minus α ($)", title="All hours")
-show(
-    figure,
-    "Left: smoothing rounds the kinks. Right: the doubtful hours, in dark, lie near the edge of the "
-    f"tail, or inside it near a change of marginal resource. {data.description}",
-    alt="A broken line with two smooth approximations, and a cloud of hours of which thin bands are marked.",
-)
 
 # %% [markdown]
 # ## A small LP finishes exactly
@@ -325,6 +299,10 @@ assert np.isclose(*optima, rtol=1e-8)
 # confines step 2 to a box around the estimate, and widens the box when it binds. So its small LP is
 # feasible even after a poor start, which this chapter's version does not guarantee.
 #
+# With more than 128 coefficients, as on a network's last layer, the small LP is no longer small. The package then uses an
+# interior-point method on the same hinges, each of whose steps is one weighted least-squares fit, and proves its answer in the same way.
+# It refuses more than 3,000 features at once.
+#
 # ## The benchmark
 #
 # These times were recorded by `make bench`, not by this build. Each is the least processor time on
@@ -344,13 +322,14 @@ names = {
     "wind, hours": "Wind farm, hourly risk",
     "wind, days": "Wind farm, daily risk",
     "quantile": "Quantile regression",
+    "dummies": "Hour-of-week dummies",
 }
 if bench:
     listed = runs.query("problem in @names")
     listed = listed.query("part != 'rehline' or accuracy == 1e-6")
     listed = listed.sort_values(["problem", "rows", "ratio"])
     assert listed["ratio"].min() > 1
-    is_general = listed["rival"].str.upper().isin(["ECOS", "CLARABEL", "HIGHS"])
+    is_general = listed["part"].isin(["paper", "wind"])
     groups = [
         listed["problem"].map(names) + listed["rows"].map(", {:,} rows".format),
         listed["rival"].mask(is_general, "the best general solver"),
@@ -363,7 +342,30 @@ if bench:
         "A range covers the paper's three risk levels. Every rival's time includes building its model; "
         f"without that, ours is {span(unbuilt)} times as fast as the general solvers on the paper's problem. "
         "Quantile regression is our problem with one resource of each kind, at β = 0. The wind farm has "
-        "hourly prices and enforced limits. Larger data sets repeat the real rows, with noise."
+        "hourly prices and enforced limits. The dummies make many ties, and their only rival is HiGHS. Larger data sets repeat the real rows, with noise."
+    )
+
+# %% tags=["remove-input"]
+# Draw the time of a wide fit, in solves of least squares.
+if bench:
+    wide = pd.DataFrame(bench["width"]["fits"]).set_index("features")
+    wide["solves"] = wide["seconds"] / wide["least_squares_seconds"]
+    figure, axes = new_figure(height=2.5)
+    for (name, fits), style in zip(
+        wide.groupby("activation"), ("o-", "s--"), strict=True
+    ):
+        axes.plot(fits["solves"], style, label=name)
+    axes.set(xscale="log", ylim=0, xlabel="Hidden features")
+    axes.set_ylabel("Time, in least-squares solves")
+    axes.set_xticks(fits.index, fits.index)
+    axes.minorticks_off()
+    axes.legend(frameon=False)
+    at_400 = wide.loc[400]
+    show(
+        figure,
+        f"An exact fit on a random hidden layer, with the paper's 6,936 rows. At 400 features it takes {span(at_400['solves'])} times "
+        f"as long as one least-squares solve, and {span(at_400['memory_over_features'])} times the features' own memory.",
+        alt="For both kinds of hidden unit, a fit takes as long as some tens of least-squares solves at most, and that ratio does not grow with the number of features.",
     )
 
 # %% tags=["remove-input"]
@@ -428,6 +430,7 @@ if bench:
 # Solution, in code
 ties = np.count_nonzero(u > 1e-9 * u_max) - len(y)
 assert ties <= len(z)
+finding(doubtful.mean() < 0.15, "very few hours are in doubt")
 answer(f"There are {ties} ties among {len(y):,} hours.")
 
 # %% [markdown]

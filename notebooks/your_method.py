@@ -17,7 +17,6 @@
 # %% tags=["parameters"]
 # Parameters: change a value, then run all cells.
 dataset = "auto"  # "paper", "synthetic", or "auto": the paper's if available
-beta = 0.5  # the risk level: 0.3, 0.5 or 0.7
 cases = ["plants"]  # all seven, or some of "plant_1" to "plant_7"
 
 # %%
@@ -38,13 +37,10 @@ from vppbook.plots import interval_plot
 from vppbook.risk import high_cost
 from vppbook.study import SiteTrial, paper_split, reproduce, site_trial
 
-if beta not in (0.3, 0.5, 0.7):
-    raise ValueError(f"beta must be 0.3, 0.5 or 0.7, as in Table II: {beta}")
+beta = 0.5  # `reproduce` has the risk levels of Table II: 0.3, 0.5 and 0.7
 data = load_paper_data(dataset)
 plants = load_cases([] if data.is_synthetic else cases, required=False)
-finding = Findings(
-    dataset=not data.is_synthetic, beta=beta == 0.5, cases=len(plants) == 7
-)
+finding = Findings(dataset=not data.is_synthetic, cases=len(plants) == 7)
 say(f"{data.description} {plants.notice}")
 
 # %% [markdown]

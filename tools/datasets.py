@@ -17,6 +17,7 @@ from vppbook.data import (
     PLANTS,
     SITES,
     DataUnavailableError,
+    by_reason,
     download_batch,
     load_cases,
     load_paper_data,
@@ -80,10 +81,8 @@ def describe(names: Sequence[str]) -> str:
 
 def explain(names: Iterable[str]) -> list[str]:
     """A sentence for each reason why some of these data sets cannot be had."""
-    by_reason: dict[str, list[str]] = {}
-    for name, reason in missing(names).items():
-        by_reason.setdefault(reason, []).append(name)
-    return [f"Could not get {describe(lost)}, because {why}." for why, lost in by_reason.items()]
+    groups = by_reason(missing(names))
+    return [f"Could not get {describe(lost)}, because {why}." for why, lost in groups.items()]
 
 
 def notice() -> str:

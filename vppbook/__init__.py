@@ -21,7 +21,7 @@ __all__ = [
     "cvar",
     "cvar_loss",
 ]
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __getattr__ = on_first_use(
     __name__,

@@ -43,6 +43,7 @@ FLEETS = {name: dict(zip(KINDS, kinds, strict=True)) for name, kinds in FLEETS.i
 FLEETS |= {f"seed {seed}": random_fleet(seed) for seed in (0, 1)}
 
 ONE_CASE = {"10": "plant_3", "12": "gefcom_wind_09", "14": "pjm_load", "16": "gb_solar"}
+ONE_CASE["yo"] = "plant_3"  # the page for your own method
 EDGES = [
     *((name, {"beta": 0, "seed": 1}) for name in CHAPTERS if "beta" in CHAPTERS[name].defaults()),
     *(
@@ -53,6 +54,8 @@ EDGES = [
     ("15_coupled_hours", {"ramp": 0}),
     ("15_coupled_hours", {"power": 0, "energy": 0, "ramp": 1000}),
     ("16_markets", {"seed": 1}),
+    ("your_method", {}),
+    ("12_transfer", {"cases": ["wpd_solar", "gb_solar", "plant_1"]}),
     ("14_real_prices", {"seed": 1}),
 ]
 
@@ -83,7 +86,7 @@ def test_a_chapter_follows_any_fleet(name, fleet):
 @pytest.mark.parametrize(("name", "parameters"), EDGES, ids=str)
 def test_a_chapter_runs_with_an_edge_value_of_each_parameter(name, parameters):
     if name[:2] in ONE_CASE:
-        parameters = parameters | {"cases": [ONE_CASE[name[:2]]]}
+        parameters = {"cases": [ONE_CASE[name[:2]]]} | parameters
     assert "differs from the book's" in rerun(name, parameters)
 
 

@@ -1,13 +1,14 @@
 """Every market's and site's table, against a committed summary and an independent copy."""
 
 import os
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from vppbook.data import MARKETS, PLANTS, SITES
+from vppbook.data import MARKETS, PLANTS, SITES, _tables
 
 SUMMARIES = pd.read_csv(Path(__file__).with_name("summaries.csv"), index_col=["name", "column"])
 
@@ -48,3 +49,23 @@ def test_a_table_equals_one_that_was_made_independently(name, hours_of, need):
     assert hours.index.equals(pd.to_datetime(expected.index, utc=True).as_unit("us"))
     rounding = 1e-3 if name in MARKETS else 1e-6
     np.testing.assert_allclose(hours[expected.columns], expected, rtol=0, atol=rounding)
+
+
+@pytest.mark.usefixtures("cache")
+def test_a_cached_table_is_rebuilt_after_a_change_to_any_of_the_pins_or_loaders(
+    tmp_path, monkeypatch
+):
+    package = shutil.copytree(Path(_tables.__file__).parent, tmp_path / "data")
+    monkeypatch.setattr(_tables, "__file__", str(package / "_tables.py"))
+    files, builds = [path for path in package.iterdir() if path.is_file()], []
+
+    def build(name):
+        builds.append(name)
+        return pd.DataFrame({"net_demand": [1.0]}, pd.date_range("2020", periods=1, tz="UTC"))
+
+    _tables.cached_table("case", build)
+    for count, path in enumerate(files, start=2):
+        path.write_bytes(path.read_bytes() + b"#")
+        for _ in range(2):
+            _tables.cached_table("case", build)
+        assert len(builds) == count, path.name

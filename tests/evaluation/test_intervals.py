@@ -126,6 +126,17 @@ def test_rounding_does_not_move_an_interval(seed):
     np.testing.assert_allclose(reductions(nudged, "a", 0.9), reductions(costs, "a", 0.9), rtol=1e-8)
 
 
+@pytest.mark.parametrize("relative", [True, False])
+def test_a_pooled_interval_does_not_depend_on_the_order_of_the_cases(relative):
+    rng = np.random.default_rng(1)
+    cases = {name: lognormal_days(rng, 200, 0.8) for name in "xyz"}
+    forwards, backwards = (
+        reductions(dict(order), "a", 0.9, relative=relative)
+        for order in (cases.items(), reversed(cases.items()))
+    )
+    pd.testing.assert_frame_equal(forwards, backwards)
+
+
 def test_cases_are_pooled_over_the_same_weeks():
     rng = np.random.default_rng(0)
     one, other = (lognormal_days(rng, 700, 0.8) for _ in range(2))

@@ -2,7 +2,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.random_cases import random_market
 from vppbook import Fleet
 from vppbook.evaluation import penalties, penalty_ratio
 
@@ -13,14 +12,12 @@ GRID = Fleet([("spot", np.inf)], up=[("up", np.inf)], down=[("down", np.inf)])
 def test_the_papers_ratio_depends_on_the_marginal_generator(median, expected, fleet):
     actual = [median - 1, median, median + 60]
     assert penalty_ratio(fleet, actual) == pytest.approx(expected)
-    assert penalties(fleet, actual).paying_share == 0
 
 
 def test_under_one_price_gains_do_not_cancel_losses():
     one = np.array([80, 40, 50, 40])
     found = penalties(GRID, [9] * 4, {"spot": 50, "up": one, "down": one})
     assert (found.deficit, found.surplus, found.ratio) == (7.5, 5, 0.6)
-    assert found.paying_share == 0.75
 
 
 def test_the_ratio_is_nan_where_no_error_loses_anything():
@@ -30,21 +27,3 @@ def test_the_ratio_is_nan_where_no_error_loses_anything():
 def test_only_the_prices_of_the_actuals_rows_count():
     prices = pd.DataFrame({"spot": 50, "up": [900, 80, 80], "down": 40}, index=[*"abc"])
     assert penalty_ratio(GRID, pd.Series(9, [*"cb"]), prices) == 0.75
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_an_error_pays_where_a_small_one_lowers_the_cost(seed):
-    rng = np.random.default_rng(seed)
-    fleet, prices = random_market(rng, 12)
-    actual, paying = rng.uniform(-100, 100, 12), []
-    for row, demand in enumerate(actual):
-        own = {name: values[row] for name, values in prices.items()}
-        costs = [0.0]
-        for error in (-1e-3, 1e-3):
-            try:
-                schedule = np.clip(demand, *fleet.schedule_range) + error
-                costs.append(fleet.cost(schedule, demand, own, target="imbalance"))
-            except ValueError:
-                continue  # That schedule is beyond the fleet's capacity.
-        paying.append(min(costs) < -1e-9)
-    assert penalties(fleet, actual, prices).paying_share == np.mean(paying)

@@ -194,3 +194,14 @@ def test_a_purchase_and_a_site_with_load_are_left_alone(solar):
     for recipe, planned in ((solar.recipe, 1.0), (Recipe(net_demand="solar (kW)"), -1.0)):
         schedule = pd.Series(planned, midnight)
         assert without_idle_sales(schedule, read_history(path, recipe)).equals(schedule)
+
+
+@pytest.mark.parametrize(("fall", "estimate"), [(1.9, None), (2.1, 130)])
+def test_an_hour_looks_unfinished_from_twice_a_rare_surprise(fall, estimate):
+    """Three days in seven jitter by 1. One jump of 30 is rarer than one step in a hundred."""
+    values = np.full(7 * 24 + 2, 100.0)
+    values[1 : 3 * 24 : 2] += 1
+    values[100:] += 30
+    values[-1] -= fall
+    times = pd.date_range("2020", periods=len(values), freq="h")
+    assert finished_value(pd.Series(values, times), times[-1], HOUR) == estimate

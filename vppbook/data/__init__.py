@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from vppbook._lazy import on_first_use
 from vppbook.data._batch import download_batch as download_batch
 from vppbook.data._cases import Cases, load_cases
+from vppbook.data._cases import by_reason as by_reason
 from vppbook.data._cases import case_names as case_names
 from vppbook.data._catalogue import published_files
 from vppbook.data._catalogue import sources_of as sources_of

@@ -24,13 +24,15 @@ class Cases(dict[str, Market | Site]):
     @property
     def notice(self) -> str:
         """Sentences that name the missing cases and give the reasons; empty if none is missing."""
-        by_reason: dict[str, list[str]] = {}
-        for name, reason in self.missing.items():
-            by_reason.setdefault(reason, []).append(name)
         return " ".join(
             f"This run lacks {', '.join(names)}, because {reason}."
-            for reason, names in by_reason.items()
+            for reason, names in by_reason(self.missing).items()
         )
+
+
+def by_reason(missing: Mapping[str, str]) -> dict[str, list[str]]:
+    """The names of missing data sets, under each reason why they are missing."""
+    return {why: [name for name in missing if missing[name] == why] for why in missing.values()}
 
 
 def load_cases(names: str | Iterable[str], *, required: bool = True) -> Cases:

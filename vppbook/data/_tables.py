@@ -15,13 +15,11 @@ from vppbook.data._download import cache_folder
 Files = Mapping[str, Path]
 """Verified local copies, by path within their repository."""
 
-# Other pins, or other code to read the files, make another table.
-_RECIPE = ("pins.csv", "_tables.py", "_markets.py", "_operators.py", "_denmark.py", "_sites.py")
-
 
 def cached_table(name: str, build: Callable[[str], pd.DataFrame]) -> pd.DataFrame:
     """The hourly table ``build(name)``, from the cache if it holds an intact copy."""
-    recipe = b"".join(Path(__file__).with_name(file).read_bytes() for file in _RECIPE)
+    # Other pins, or other code to read the files, make another table.
+    recipe = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.*")))
     path = cache_folder() / "tables" / f"{name}-{hashlib.sha256(recipe).hexdigest()[:16]}.parquet"
     with suppress(OSError, ValueError):
         return pd.read_parquet(path, page_checksum_verification=True)

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from vppbook._checks import Floats, finite_vector
+from vppbook._checks import finite_vector
 from vppbook._periods import at_risk
 from vppbook.evaluation._splits import at_times, naming
-from vppbook.operation import Fleet, Prices, Stages, stages_of
+from vppbook.operation import Fleet, Prices, stages_of
 from vppbook.risk import high_cost, mean_cost, rmse
 
 
@@ -96,8 +96,6 @@ class Penalties:
     """a: the mean of the up price minus that price, with a gain counted as zero."""
     surplus: float
     """b: the mean of that price minus the down price, with a gain counted as zero."""
-    paying_share: float
-    """The share of the rows in which some error would have cost less than no error."""
 
     @property
     def ratio(self) -> float:
@@ -160,20 +158,4 @@ def penalties(fleet: Fleet, actual: ArrayLike, prices: Prices = None) -> Penalti
         day_ahead_price=float(price.mean()),
         deficit=float(np.maximum(up - price, 0).mean()),
         surplus=float(np.maximum(price - down, 0).mean()),
-        paying_share=float(_an_error_pays(stages, demand).mean()),
     )
-
-
-def _an_error_pays(stages: Stages, actual: Floats) -> np.ndarray:
-    """For each row, whether some feasible schedule would have cost less than the actual itself.
-
-    The cost is convex in the schedule, so it is enough to try one unit less and one unit more.
-    """
-    day_ahead, real_time = stages.day_ahead.curve, stages.real_time.curve
-    schedule = np.clip(actual, day_ahead.lowest, day_ahead.highest)
-    deviation = actual - schedule
-    can_fall = (schedule > day_ahead.lowest) & (deviation < real_time.highest)
-    can_rise = (schedule < day_ahead.highest) & (deviation > real_time.lowest)
-    less_pays = real_time.price(deviation) < day_ahead.price_below(schedule)
-    more_pays = day_ahead.price(schedule) < real_time.price_below(deviation)
-    return (can_fall & less_pays) | (can_rise & more_pays)
