@@ -356,7 +356,7 @@ if bench:
     ):
         axes.plot(fits["solves"], style, label=name)
     axes.set(xscale="log", ylim=0, xlabel="Hidden features")
-    axes.set_ylabel("Time, in least-squares solves")
+    axes.set_ylabel("Time / least squares")
     axes.set_xticks(fits.index, fits.index)
     axes.minorticks_off()
     axes.legend(frameon=False)
@@ -365,7 +365,7 @@ if bench:
         figure,
         f"An exact fit on a random hidden layer, with the paper's 6,936 rows. At 400 features it takes {span(at_400['solves'])} times "
         f"as long as one least-squares solve, and {span(at_400['memory_over_features'])} times the features' own memory.",
-        alt="For both kinds of hidden unit, a fit takes as long as some tens of least-squares solves at most, and that ratio does not grow with the number of features.",
+        alt="For both kinds of hidden unit, the ratio steps up between 100 and 200 features, where the interior-point method takes over, and then stays level.",
     )
 
 # %% tags=["remove-input"]

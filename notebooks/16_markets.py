@@ -114,8 +114,9 @@ def by_case(rows: dict) -> pd.DataFrame:
 if groups != PLANNED:
     if markets.missing:
         say(f"**{markets.notice}**")
+    absent = sorted({*PLANNED["design"], *PLANNED["sealed"]} - {*trials})
     say(
-        f"**This run has {len(trials)} of the 9 cases, so its pooled figures are not the protocol's.**"
+        f"**Without {', '.join(absent)}, this run's pooled figures are not the protocol's.**"
     )
 pooled = {
     group: saving({name: costs[name] for name in names})

@@ -79,4 +79,4 @@ def test_the_lock_pins_every_dependency_and_names_no_index():
 
 def test_the_citation_names_this_version():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == vppbook.__version__
-    assert f"Version {vppbook.__version__}" in (ROOT / "book/cite.md").read_text()
+    assert f"\n## {vppbook.__version__}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")

@@ -73,8 +73,8 @@ def test_the_status_page_names_the_commit_and_needs_no_ecos(monkeypatch):
         return "1.0"
 
     monkeypatch.setattr("tools.status.version", version)
-    page = status_page([], {}, Publication("", "main", "", "abc123", modified=True))
-    assert "commit abc123 with uncommitted changes" in page
+    page = status_page([], {}, Publication("", "main", "", "abc123", True, "2031-02-03"))
+    assert "commit abc123 of 2031-02-03, with uncommitted changes" in page
     assert "| ecos | not installed |" in page
 
 

@@ -186,6 +186,7 @@ def test_without_periods_the_margin_pairs_no_hour_with_another(market):
     assert not np.allclose(result["named"], result[8])
 
 
+@pytest.mark.filterwarnings("ignore:.*were clipped")
 def test_a_pipeline_may_select_columns_by_name(market, fleet):
     (first, _), y, _, _ = market
     X = pd.concat([first.X_train, first.X_test]).set_axis(["wind"], axis=1).assign(label="text")

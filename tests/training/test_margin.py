@@ -256,6 +256,7 @@ def test_a_search_without_routing_warns_that_it_scores_rows(kind):
         search.fit(X, y, periods=np.arange(240) // 24)
 
 
+@pytest.mark.filterwarnings("ignore:.*beyond the fleet's day-ahead range")
 @parametrize_with_checks([MarginForecaster(), MarginForecaster(LinearRegression())])
 def test_it_is_a_scikit_learn_regressor(estimator, check):
     check(estimator)
