@@ -20,7 +20,7 @@
 # not what you would save.
 #
 # [Install the package](../book/install.md), open a terminal in an empty folder, and paste each
-# command. Below each is what it printed. The reference pages on
+# command of this walk. Each stands above what it printed. The reference pages on
 # [commands](../book/commands.md) and on [data files](../book/files.md) explain the options.
 
 # %% tags=["hide-input"]

@@ -18,7 +18,7 @@ PAGE = """<nav><!--pdf <a href="../vppbook.pdf">PDF</a> pdf--></nav>
 <article class="bd-article"><section id="title"><h1>Title</h1><p>Costs $3 and #4.</p>{}</section>
 </article>"""
 FORMULA = r'<div class="math" id="eq-1">\[ a \le b \tag{1} \]</div>'
-CHAPTERS = ["notebooks/first", "book/api", "book/status"]
+CHAPTERS = ["notebooks/first", "book/api", "book/cite", "book/status"]
 CONTENTS = {
     "root": "book/intro",
     "parts": [{"caption": "Part", "chapters": [{"file": name} for name in CHAPTERS]}],
@@ -147,7 +147,7 @@ def test_links_to_the_api_reference_make_sense_without_it(small_site, tmp_path, 
 def test_short_chapters_share_a_page_and_the_api_reference_is_left_out(small_site, tmp_path):
     small_site("")
     images, lengths = proofs(tmp_path, pixels_per_inch=10)
-    assert list(lengths) == ["book/intro", "notebooks/first", "book/status"]
+    assert list(lengths) == ["book/intro", "notebooks/first", "book/cite"]
     assert len(images) == 3, "the cover, the contents and one page"
 
 

@@ -6,14 +6,18 @@ from urllib.parse import unquote, urlsplit
 
 from bs4 import BeautifulSoup, Tag
 
-from tools.pdf._explorer import still_picture
 from tools.pdf._formulas import with_number_column, with_plain_spacing
 
-# Pages for looking things up, which paper would serve badly.
-WEB_ONLY = frozenset({"book/api", "book/commands", "book/files", "book/install", "book/rerun"})
+# Pages for looking things up or for trying them out, which paper would serve badly.
+WEB_ONLY = frozenset(
+    f"book/{name}"
+    for name in ("api", "commands", "explorer", "files", "install", "rerun", "status")
+)
+# Of the walk through the commands, paper gets only the opening.
+_MANUAL = "notebooks/13_own_data"
 _SCREEN_ONLY = (
-    ".headerlink, .toctree-wrapper, .on-screen, .parameters-note, details.hide, script, noscript, "
-    "link, .backrefs, colgroup, .slider label, .slider [hidden], "
+    ".headerlink, .toctree-wrapper, .parameters-note, details.hide, script, noscript, "
+    "details.solution, link, .backrefs, colgroup, .slider label, .slider [hidden], "
     # Of a slider's frames, paper gets the one that the page opens with, and the last.
     "[data-slide][style*=none]:not(:last-child)"
 )
@@ -34,10 +38,14 @@ def read_article(site: Path, page: str, address: str = "") -> Tag:
     """One page's text, ready for Pandoc. `address` is where the site is published, if known."""
     soup = BeautifulSoup((site / f"{page}.html").read_text("utf-8"), "html.parser")
     article = soup.select_one("article.bd-article")
-    for explorer in article.select(".explorer"):
-        explorer.replace_with(BeautifulSoup(still_picture(explorer), "html.parser"))
     for element in article.select(_SCREEN_ONLY):
         element.extract()
+    if page == _MANUAL:
+        for section in article.select("section section"):
+            section.extract()
+        article.section.append(soup.new_tag("p", string="The walk itself is in the web edition."))
+    for aside in article.select("details.aside:has(table)"):
+        aside.name, aside.string = "p", f"The web edition has a table here. {aside.summary.text}."
     for image in article.select("img"):
         width = "70%" if image["src"].endswith(".svg") else "85%"
         image.attrs = {"src": _image(site, page, image["src"]), "alt": image["alt"], "width": width}

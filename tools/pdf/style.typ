@@ -69,6 +69,7 @@
   show table: set text(9pt, hyphenate: false)
   show table: set par(justify: false)
   show table.cell.where(y: 0): strong
+  show figure: set block(breakable: true)
   show figure: it => whole(it.body)
   show raw.where(block: true): set text(7.8pt)
   show raw.where(block: true): set par(justify: false)
@@ -95,7 +96,7 @@
     })
     par[By #lower(author). This book is independent, and not the work of the paper's authors.]
     par(edition)
-    par[The web edition#if address != "" [, at #link(address),] also has the interactive explorer, and the manuals of installation, rerunning, commands, files and the API.]
+    par[The web edition#if address != "" [, at #link(address),] also has the solutions to the exercises, the interactive explorer, and the manuals of installation, rerunning, commands, files and the API.]
   }))
   page(outline(depth: 2, indent: 1em))
   set page(numbering: "1", header: context {
