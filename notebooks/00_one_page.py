@@ -25,7 +25,7 @@
 #
 # Each resource has a price, in dollars per kWh, and a capacity in kW. If the schedule falls short (a *deficit*), *up*
 # resources supply the rest at a high price. If it is too large (a *surplus*), *down* resources take the rest, and pay a low price
-# for it. A kWh that was scheduled at 30 dollars therefore loses 12 if it is not needed, and one that is missing loses 25. So it
+# for it. A kWh that was scheduled at 30 dollars therefore loses 30 − 18 if it is not needed, and one that is missing loses 55 − 30. So it
 # pays to forecast high.
 
 # %% tags=["parameters"]
@@ -35,12 +35,12 @@ up = [(55, 60), (60, 60)]  # what a deficit costs
 down = [(18, 60), (16, 60)]  # what a surplus earns
 
 # %% [markdown]
-# With other values, the tables and the figure follow your plant, but the text still describes the paper's.
+# A capacity may be `float("inf")`, for no limit. With other values, the tables and the figure follow your plant, but the text still describes the paper's.
 #
 # ## The data and the features
 #
 # The authors' files are downloaded from a fixed commit of their repository, and checked against their checksums. A copy is
-# used instead if it lies beside this notebook, in the folder that `VPPBOOK_DATA` names, or in the book's cache.
+# used instead if it lies in the book's cache, or in the folder that `VPPBOOK_DATA` names, by default this notebook's.
 # `VPPBOOK_OFFLINE=1` forbids the download.
 
 # %%
@@ -116,7 +116,7 @@ y, y_test = np.split(net_demand[t], [289 * 24])
 #
 # On one piece, the last resource in use sets the price: $\lambda$ a day ahead, and $\gamma$ in real time. The cost is that
 # price times the whole quantity, minus the *rent* $r$, which is what the better offers save. For example, a schedule of 80 kW costs
-# 30 × 80 − 5 × 70, since the first 70 kW are 5 dollars cheaper. These prices and rents are the
+# 30 × 80 − 5 × 70, since the first 70 kW are 5 dollars cheaper. Likewise a surplus of 70 kW earns 16 × 70 + 2 × 60. These prices and rents are the
 # [dual variables of the two stages](04_partitions.ipynb#one-sample-per-partition-gives-its-line):
 #
 # \begin{align*}
@@ -316,7 +316,7 @@ display(Markdown(caption))
 #
 # The result [repeats on seven other plants](10_does_it_hold.ipynb#on-seven-new-plants-the-paper-replicates), with about half the
 # gain, though over nine months of the paper's own year the gain is not clear. The large step from least squares is mostly a
-# sign of weak features: a constant schedule does as well, and with better features that step shrinks while the risk term's
+# sign of weak features: a constant schedule saves as much, and with better features that step shrinks while the risk term's
 # gain grows. The CVaR works by putting [a floor under the schedule](07_training.ipynb#the-cvar-puts-a-floor-under-the-schedule), and
 # giving the mean cost half the weight avoids most of what that wastes. In [real markets](16_markets.ipynb) where a deficit and a
 # surplus cost about the same, nothing that we tried clearly beat least squares.

@@ -320,7 +320,7 @@ finding(
 # %%
 sets = {
     "the paper's test days": {"": SiteTrial([split])},
-    "its nine months": {"": SiteTrial(folds)},
+    "nine months of its data": {"": SiteTrial(folds)},
     "the new plants": trials,
 }
 trend = {
@@ -379,7 +379,8 @@ finding(
     "the gain and the premium grow with β on all three sets of hours",
 )
 finding(
-    (gains.loc["its nine months", "low"] > 0).tolist() == [False, False, True],
+    (gains.loc["nine months of its data", "low"] > 0).tolist()
+    == [False, False, True],
     "over nine months the gain is clear only at β = 0.7",
 )
 
@@ -516,6 +517,7 @@ interval_table(
 # Compare the risk-aware LP with its nearest rivals, hour by hour.
 weak, good = (one["reduction"] for one in saved.values())
 fine = steps["Better features"]
+premium = steps["The paper's features"]["estimate"]
 over = {
     (features, rival): reductions(
         {name: one[["Proposed", rival]] for name, one in costs.items()},
@@ -555,9 +557,10 @@ finding(
     "the LP clearly beats a constant, and the stochastic program",
 )
 finding(
-    steps["The paper's features"].at["Sto-OPT premium", "estimate"]
-    < found["risk premium"],
-    "the stochastic program has the lower mean cost",
+    premium["Sto-OPT premium"]
+    < premium["risk premium"]
+    < premium["Constant, on the CVaR premium"],
+    "the LP's mean cost is above the stochastic program's, and below the constant's",
 )
 finding(edge["low"] < 0 < edge["reduction"] < 0.5, "a constant comes close")
 finding(
@@ -575,7 +578,7 @@ finding(
 #
 # The premium is the waste in the cheap hours, which the CVaR does not count. Mean-CVaR charges for that waste, and so removes
 # most of it. There are thus two ways to be a little risk-averse: lower the risk level $\beta$, or keep it and
-# lower the risk weight $w$. We walk forward through the paper's nine months with each.
+# lower the risk weight $w$. We walk forward through the nine months with each.
 
 
 # %%
@@ -636,7 +639,7 @@ show(
     f"The trade between the mean cost and the high cost at β = {beta}, over nine months. The risk-neutral forecast is at the origin, and lower left is better.",
     alt="Both curves fall steeply from the origin and then level off, close together. A weight of 0.5 lies at the bend, and the paper's setting far to its right.",
 )
-year = trend.loc["its nine months"].loc[0.5]
+year = trend.loc["nine months of its data"].loc[0.5]
 year = {measure: written(*row) for measure, row in year.iterrows()}
 say(
     f"At β = 0.5, a weight of 0.5 gains {year['mean-CVaR gain']} over the nine months, for a premium of {year['mean-CVaR premium']}, "
@@ -666,6 +669,7 @@ glue("second_step", written(*package))
 glue("constant_edge", written(*edge))
 glue("plants_constant", f"{weak['Constant, on the mean']:.1f}%{scope}")
 glue("plants_over_constant", written(*over_constant) + scope)
+glue("better_over_constant", written(*good_over_constant) + scope)
 glue("plants_over_ideal", written(*over_ideal) + scope)
 by_level = gains.loc["the new plants", "estimate"]
 glue("plants_trend", "{:.1f}%, {:.1f}% and {:.1f}%".format(*by_level) + scope)
@@ -684,7 +688,7 @@ glue("plants_trend", "{:.1f}%, {:.1f}% and {:.1f}%".format(*by_level) + scope)
 #
 # - On seven sealed plants the paper replicates. Training on risk saves about 1% in the tail, for about 1% on the mean.
 #   Both grow with $\beta$, and with better features.
-# - The paper's test days, the last fifth of its year, gain more than its nine months do.
+# - The paper's test days, the last fifth of its year, gain more than nine months of that year do.
 # - With the paper's features, a constant schedule gets all of the gain from training on cost, and most of that from training on risk.
 # - Mean-CVaR keeps most of the gain for a third of the premium, or less.
 #

@@ -201,5 +201,5 @@ else:
 #
 # It gives no intervals and no baseline without features.
 # [Intervals confirm its gain](10_does_it_hold.ipynb) on its test days, and seven composite plants confirm it, at half the size.
-# Over nine months of its own year the gain is clear only at its highest risk level. With its features, a constant schedule gets most of the gain. With better
+# Over nine months of its own year the gain is clear only at its highest risk level. With its features, a constant schedule gets most of the gain, at a higher mean cost. With better
 # ones, the constant falls behind, and the risk term gains more.

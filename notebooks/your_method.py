@@ -11,8 +11,19 @@
 #
 # **Add one row to the paper's table, with its interval, in five lines.**
 #
-# This page gives the table to beat. It then adds three methods, one for each way of bringing your own, and ends with what
-# goes into a paper. It needs only the package: run `pip install .` in the repository, or see [how to install](../book/install.md).
+# ```python
+# from sklearn.linear_model import Ridge
+#
+# from vppbook.data import load_paper_data
+# from vppbook.study import reductions, reproduce
+#
+# outcome = reproduce(load_paper_data("paper"), methods={"Mine": Ridge()})
+# print(outcome.results, reductions(outcome.costs[0.5], "Proposed", 0.5))
+# ```
+#
+# That prints every method's costs, and the per cent that it saves against the paper's LP. It needs only
+# [the package](../book/install.md), and the rest of this page needs Jupyter too. The page gives the table to beat, adds a
+# method in each of three ways, and ends with what goes into a paper.
 
 # %% tags=["parameters"]
 # Parameters: change a value, then run all cells.
@@ -30,7 +41,7 @@ from sklearn.linear_model import Ridge
 
 from vppbook import Fleet, cvar_loss
 from vppbook.data import load_cases, load_paper_data
-from vppbook.evaluation import hourly_costs, reductions, walk_forward_splits
+from vppbook.evaluation import reductions, walk_forward_splits
 from vppbook.features import paper_context
 from vppbook.notebook import Findings, interval_table, say, show, table
 from vppbook.plots import interval_plot
@@ -105,8 +116,8 @@ say(
 
 # %% [markdown]
 # All of these use the paper's features, and [better features](11_better_forecasts.ipynb) help the rivals too. So if your
-# method has further inputs, give the rivals the same ones: `paper_split(data, context)`
-# takes any table of features.
+# method has further inputs, give the rivals the same ones. For a table of features `context`, indexed by time, the
+# paper's test is `SiteTrial([paper_split(data, context)])`.
 #
 # ## A scikit-learn model
 #
@@ -145,6 +156,8 @@ by_hour[test.index.hour].set_axis(test.index).to_csv(folder / "mine.csv")
 # Read the predictions as a Series. They are matched to the test hours by their timestamps, so their order does not matter. A
 # missing or repeated hour, a NaN or another time zone is refused, and a warning counts the predictions that had to be clipped to
 # the generators' range. Nothing can check that your program kept the test hours' net demand out of its training.
+#
+# The other two tests refit many times. For those, export each of a trial's `splits`, and give its `costs` all the predictions as one Series.
 
 # %%
 mine = pd.read_csv(folder / "mine.csv", index_col=0, parse_dates=True).squeeze()
@@ -214,21 +227,14 @@ class Network:
 
 # %% [markdown]
 # A method that depends on the fleet or on $\beta$ is given as a function of the two, as this class is. It is called anew for
-# each run. `reductions` then says by how much each method's high cost lies below that of the paper's LP, with a 95% interval from a
+# each run. Any model can take the network's place below, to be run on all three tests. `reductions` then says by how much each method's high cost lies below that of the paper's LP, with a 95% interval from a
 # [block bootstrap](10_does_it_hold.ipynb#on-the-papers-test-days-the-gain-is-more-than-noise).
 
 # %%
-network = run({"Network": Network})
+compared = run({"Proposed": "Proposed", "Network": Network})
 against_lp = {
-    test: reductions(
-        {
-            name: costs.join(known[test][name]["Proposed"])
-            for name, costs in network[test].items()
-        },
-        "Proposed",
-        beta,
-    )
-    for test in tests
+    test: reductions(costs, "Proposed", beta)
+    for test, costs in compared.items()
 }
 interval_table({f"{test} (%)": one for test, one in against_lp.items()})
 
@@ -252,14 +258,13 @@ finding(
 #
 # ## What goes into your paper
 #
-# These five lines give each new method's row, and its difference from the paper's LP. `reproduce` also takes `fleet=`, for a plant
-# of your own.
+# These lines give each new method's row on the paper's days, and its difference from the paper's LP. `reproduce` also takes `fleet=`, for
+# a plant of your own.
 
 # %%
 methods = {"Ridge": Ridge(), "Hourly quantile": mine, "Network": Network}
 outcome = reproduce(data, methods=methods)
-costs = hourly_costs(outcome.schedules[beta], outcome.actual, Fleet.paper())
-saved = reductions(costs, "Proposed", beta)
+saved = reductions(outcome.costs[beta], "Proposed", beta)
 results = outcome.results.query("beta == @beta").set_index("method").join(saved)
 
 # %% [markdown]
@@ -279,7 +284,17 @@ show(
     alt="Least squares and ridge regression lie far left of the line, and the other methods within a few per cent of it.",
 )
 
+# %% tags=["remove-cell"]
+# Check the sentence below.
+finding(
+    saved.at["Hourly quantile", "low"]
+    < 0
+    < saved.at["Hourly quantile", "high"],
+    "the hourly quantile is not clearly worse than the LP",
+)
+
 # %% [markdown]
+# On these days, even the quantile by hour of the day is not clearly worse than the LP, whose features lack that hour. So one test proves little.
 # Report the mean cost beside the high cost, and all three tests, because the paper's 73 days
 # [favour risk aversion](10_does_it_hold.ipynb#over-nine-months-the-gain-is-less-than-half-as-large). These test hours are public, and
 # we have looked at them often, so a result on them is no sealed test. Cite the paper for the method, and this book, with its

@@ -80,3 +80,16 @@ def test_the_lock_pins_every_dependency_and_names_no_index():
 def test_the_citation_names_this_version():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == vppbook.__version__
     assert f"\n## {vppbook.__version__}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")
+
+
+def test_the_readme_gives_the_packages_true_size():
+    def lines(*parts):
+        paths = [path for part in parts for path in (ROOT / "vppbook").glob(part)]
+        return sum(len(path.read_text("utf-8").splitlines()) for path in paths)
+
+    method = lines("operation/*.py", "risk.py", "training/**/*.py")
+    rest = lines("own_data/**/*.py", "cli/*.py", "reading.py", "workflow.py", "__main__.py")
+    text = " ".join((ROOT / "README.md").read_text("utf-8").split())
+    stated = re.search(r"import ([\d,]+) lines .* is ([\d,]+)\. The other ([\d,]+) lines", text)
+    sizes = [int(number.replace(",", "")) for number in stated.groups()]
+    assert sizes == pytest.approx([lines("**/*.py") - rest, method, rest], abs=100)

@@ -1,6 +1,7 @@
 """`make test-wheel`: install from a wheel and from Git, and use the command in another folder."""
 
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -9,7 +10,7 @@ import tempfile
 import venv
 from pathlib import Path
 
-from tools.chapters import ROOT
+from tools.chapters import ROOT, Chapter
 from vppbook.cli import EXAMPLE_FLAGS, MARKET_FLAGS
 
 PREDICT = "predict data.csv --model model.json"
@@ -53,6 +54,14 @@ def use(scripts: Path, parent: Path) -> None:
                 raise SystemExit(f"the {name} left {output} empty")
 
 
+def bring_a_method(python: Path, folder: Path) -> None:
+    """Run the five lines that the book offers to a researcher with a method of their own."""
+    opening = Chapter(ROOT / "notebooks/your_method.py").read().cells[0].source
+    (lines,) = re.findall(r"(?s)```python\n(.*?)```", opening)
+    lines = lines.replace('"paper"', '"auto"') + 'assert "Mine" in outcome.costs[0.5]'
+    run(python, "-c", lines, folder=folder)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -71,6 +80,7 @@ def main() -> None:
         for route, source in sources.items():
             run(*pip, "install", "-c", "requirements.lock", source, folder=folder)
             use(scripts, folder / route)
+            bring_a_method(scripts / "python", folder / route)
             run(*pip, "uninstall", "--yes", "vppbook", folder=folder)
             print(f"The {route} installs and works, with only the core dependencies.", flush=True)
 

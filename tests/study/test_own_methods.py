@@ -153,3 +153,12 @@ def test_a_run_must_be_whole_days(split):
     costs = pd.DataFrame({"a": split.y_test, "b": split.y_test})
     with pytest.raises(ValueError, match=r"block_days must be a whole number.* 7\.5"):
         reductions(costs, "a", 0.5, block_days=7.5)
+
+
+def test_the_hourly_costs_are_those_of_the_runs_own_fleet(synthetic):
+    plant = Fleet([(25, 140)], [(40, np.inf)], [(18, np.inf)])
+    outcome = reproduce(synthetic, fleet=plant)
+    costs, scores = outcome.costs[0.7], outcome.results.query("beta == 0.7").set_index("method")
+    assert costs.mean().to_dict() == pytest.approx(scores["mean_cost"].to_dict())
+    expected = plant.cost(outcome.schedules[0.7]["Proposed"], outcome.actual)
+    np.testing.assert_allclose(costs["Proposed"], expected)

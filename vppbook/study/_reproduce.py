@@ -1,7 +1,7 @@
 """The paper's experiment from end to end: its split of the days, and its methods' scores."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from time import perf_counter
 
 import pandas as pd
@@ -13,6 +13,7 @@ from vppbook.evaluation import (
     Setting,
     Split,
     by_label,
+    hourly_costs,
     same_at_every_beta,
     score,
     train,
@@ -46,6 +47,8 @@ class Reproduction:
     """Net demand on the test days."""
     seconds: pd.DataFrame
     """Training and test times at beta 0.5, beside those that the paper prints."""
+    costs: dict[float, pd.DataFrame] = field(default_factory=dict)
+    """For each beta, every method's cost in each test hour, as `reductions` takes them."""
 
 
 def reproduce(
@@ -115,7 +118,9 @@ def reproduce(
         for stage in ("training", "test")
         for whose, table in (("ours", ours), ("paper", SECONDS))
     }
-    return Reproduction(results, schedules, split.y_test, pd.DataFrame(times).rename_axis("method"))
+    costs = {beta: hourly_costs(table, split.y_test, fleet) for beta, table in schedules.items()}
+    timed = pd.DataFrame(times).rename_axis("method")
+    return Reproduction(results, schedules, split.y_test, timed, costs)
 
 
 def _further_schedules(
