@@ -73,6 +73,8 @@ def fetch(name: str, checksum: str) -> BytesIO:
     for source in sources:
         with suppress(OSError):
             content = urlopen(source, timeout=10).read()
+            if name.endswith(".txt"):  # restore the authors' line ends
+                content = b"\r\n".join([*content.splitlines(), b""])
             if sha256(content).hexdigest() != checksum:
                 raise ValueError(f"{source} differs from the authors' file.")
             return BytesIO(content)

@@ -24,7 +24,7 @@ def test_the_charts_show_each_method_of_the_table(page, tmp_path, monkeypatch):
     assert main(["backtest", *shlex.split(flags)]) == 0
 
     page.set_content((tmp_path / "backtest.html").read_text("utf-8"))
-    rows = page.locator("table").first.locator("tbody th").all_inner_texts()
+    rows = page.locator("table").first.locator("th[scope=row]").all_inner_texts()
     methods = {row.partition("\n")[0].removesuffix("recommended").strip() for row in rows}
     assert "Mean-CVaR at beta 0.5" in methods
     assert page.locator("img").evaluate_all("all => all.filter(i => i.naturalWidth).length") == 3

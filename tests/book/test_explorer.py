@@ -304,4 +304,5 @@ def test_it_fits_the_narrowest_phone(explorer, settlement):
     explorer.set_viewport_size({"width": 320, "height": 600})
     move(explorer, settlement=settlement, forecast=140, beta=0.95)
     assert explorer.evaluate("document.documentElement.scrollWidth") <= 320
-    assert explorer.locator(".explorer-bar").evaluate("bar => bar.scrollWidth <= bar.clientWidth")
+    parts = explorer.locator(".explorer-bar, .explorer-bar :is(label, button)")
+    assert parts.evaluate_all("all => all.every(one => one.scrollWidth <= one.clientWidth)")

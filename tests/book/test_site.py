@@ -61,7 +61,9 @@ def test_a_page_renders(page, site, name):
     if formulas := article.locator(".math").count():
         expect(article.locator(".math:has(mjx-container)")).to_have_count(formulas)
     expect(article.locator("mjx-merror, .problematic")).to_have_count(0)
-    assert "\\begin" not in article.inner_text()
+    # A chapter may print LaTeX on purpose, for the reader's own paper.
+    printed = "".join(article.locator(".output.stream").all_inner_texts())
+    assert article.inner_text().count("\\begin") == printed.count("\\begin")
     assert (
         re.findall(r"(?<![\w)\]])\([A-Z]?[1-9]\d?[a-z]?\)", article.evaluate(UNLINKED_TEXT)) == []
     )
@@ -223,7 +225,7 @@ def test_a_number_of_the_paper_finds_its_place_first(page, site, typed, place):
 def test_the_map_leads_to_the_papers_figure_3(page, site):
     page.goto(f"{site}book/paper_map.html")
     page.locator("tr", has_text="Figure 3").get_by_role("link").first.click()
-    expect(page.locator("section:target figcaption").first).to_contain_text("paper's Figure 3")
+    expect(page.locator("section:target figcaption").first).to_contain_text("paper’s Figure 3")
 
 
 def test_the_home_pages_claim_on_mean_cvar_leads_to_its_figures(page, site):

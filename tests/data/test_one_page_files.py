@@ -32,6 +32,13 @@ def test_a_copy_is_used_and_an_altered_one_is_named(page, server, tmp_path, fold
     assert server.requests == []
 
 
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
+def test_the_text_file_may_have_either_line_end(page, tmp_path, line_end):
+    pinned = CONTENT.replace(b"\n", b"\r\n")
+    (tmp_path / "demand.txt").write_bytes(CONTENT.replace(b"\n", line_end))
+    assert page["fetch"]("demand.txt", sha256(pinned).hexdigest()).read() == pinned
+
+
 def test_it_downloads_unless_that_is_forbidden(page, server, monkeypatch):
     server.replies = [Reply(), Reply(404)]
     assert page["fetch"]("wind.npy", CHECKSUM).read() == CONTENT

@@ -76,6 +76,7 @@ def test_the_comparison_with_the_paper_drops_no_method(outcome):
         (lambda y: y.drop(y.index[5]), "no prediction for {5}"),
         (lambda y: pd.concat([y, y[7:9]]), "more than one prediction for {7}"),
         (lambda y: y.mask(y.index == y.index[3]), "{3}.*NaN"),
+        (lambda y: y.astype(object).mask(y.index == y.index[4], "n/a"), "{4}.*NaN"),
         (lambda y: y.tz_localize("CET", nonexistent="NaT", ambiguous="NaT"), "zone is CET.*{0}"),
         (lambda y: y.resample("15min").ffill(), "between two test hours"),
         (lambda y: y.reset_index(drop=True), "indexed by time"),
@@ -88,6 +89,27 @@ def test_misaligned_predictions_are_refused_by_method_and_hour(split, fleet, spo
     with pytest.raises(ValueError, match=message.format(*split.y_test.index[:9])) as refusal:
         schedule_methods(split, fleet, 0.5, {"Mine": spoil(split.y_test)})
     assert "'Mine'" in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    "method",
+    [
+        CVaRForecaster,
+        lambda plant, level: CVaRForecaster(fleet=plant, beta=level),
+        lambda beta, fleet: CVaRForecaster(fleet=fleet, beta=beta),
+    ],
+    ids=["keywords only", "other names", "the other order"],
+)
+def test_a_function_gets_the_runs_fleet_and_beta(split, method):
+    schedules = schedule_methods(split, OWN, 0.7, {"named": "Proposed", "Mine": method})
+    np.testing.assert_allclose(schedules["Mine"], schedules["named"])
+
+
+def test_an_argument_of_the_wrong_kind_is_named(synthetic, outcome):
+    with pytest.raises(ValueError, match="data must come from load_paper_data, got DataFrame"):
+        reproduce(synthetic.hours)
+    with pytest.raises(ValueError, match=r"results must be reproduce\(...\).results"):
+        compare_with_paper(outcome)
 
 
 def test_clipped_schedules_are_counted(split, fleet):

@@ -15,6 +15,9 @@ class CaptionFigures(SphinxTransform):
     default_priority = 200
 
     def apply(self, **_: Any) -> None:
+        for bundle in list(self.document.findall(_is_bundle)):
+            # IPython adds plain text to each figure and caption, which the book never shows.
+            bundle[:] = [one for one in bundle if one["mime_type"] != "text/plain"] or bundle[:]
         for image in list(self.document.findall(nodes.image)):
             block = image
             while _is_wrapper(block.parent):
@@ -37,10 +40,15 @@ def number_only_in_chapters(app: Sphinx, env: BuildEnvironment) -> list[str]:
     return []
 
 
+def _is_bundle(node: nodes.Node) -> bool:
+    """Whether this is MyST-NB's container for the formats of one output."""
+    return isinstance(node, nodes.container) and node.get("nb_element") == "mime_bundle"
+
+
 def _is_wrapper(node: nodes.Node | None) -> bool:
     """Whether this is a paragraph, or one of MyST-NB's containers, around a single thing."""
     if isinstance(node, nodes.container):
-        return len(node) == 1 and ("mime_type" in node or node.get("nb_element") == "mime_bundle")
+        return len(node) == 1 and ("mime_type" in node or _is_bundle(node))
     return isinstance(node, nodes.paragraph) and len(node) == 1
 
 

@@ -53,12 +53,10 @@ class DownloadError(Exception):
         wait: float | None = None,
     ) -> None:
         super().__init__(cause)
-        self.advice, self.affects_host, self.is_gone, self.wait = (
-            advice,
-            affects_host,
-            is_gone,
-            wait,
-        )
+        self.advice = advice
+        self.affects_host = affects_host
+        self.is_gone = is_gone
+        self.wait = wait
 
 
 class _NoConnectionError(DownloadError):

@@ -31,8 +31,8 @@ def for_run(methods: Methods, fleet: Fleet, beta: float) -> dict[str, Any]:
     """Each label's name, model or Series, with every function called for this fleet and beta."""
     made = by_label(methods)
     for label, method in made.items():
-        if _takes_fleet_and_beta(method):
-            made[label] = method = method(fleet, beta)
+        if arguments := _call_of(method, fleet, beta):
+            made[label] = method = method(*arguments.args, **arguments.kwargs)
         else:
             _warn_of_own_settings(label, method, fleet, beta)
         if not isinstance(method, str | pd.Series) and not _is_model(method):
@@ -54,13 +54,16 @@ def _is_model(method: Any) -> bool:
     return hasattr(method, "fit") and hasattr(method, "predict") and not isinstance(method, type)
 
 
-def _takes_fleet_and_beta(method: Any) -> bool:
-    """Whether `method` is a function that can be called with two arguments."""
+def _call_of(method: Any, fleet: Fleet, beta: float) -> inspect.BoundArguments | None:
+    """A function's two arguments, by name if it has those names. None for any other method."""
+    if _is_model(method):
+        return None
     try:
-        inspect.signature(method).bind("fleet", "beta")
+        signature = inspect.signature(method)
+        by_name = {"fleet", "beta"} <= set(signature.parameters)
+        return signature.bind(fleet=fleet, beta=beta) if by_name else signature.bind(fleet, beta)
     except (TypeError, ValueError):
-        return False
-    return not _is_model(method)
+        return None
 
 
 def _warn_of_own_settings(label: str, method: Any, fleet: Fleet, beta: float) -> None:
@@ -95,7 +98,8 @@ def checked_predictions(label: str, predictions: Any, times: pd.Index, *, stampe
             f"rows from {times[0]}"
         )
     with naming("testing", times):
-        return finite_array(np.ravel(predictions), f"the prediction of {label!r}")
+        numbers = pd.to_numeric(np.ravel(predictions), errors="coerce")
+        return finite_array(numbers, f"the prediction of {label!r}")
 
 
 def _misalignment(stamps: pd.Index, times: pd.Index) -> str | None:

@@ -54,6 +54,8 @@ def compare_with_paper(results: pd.DataFrame) -> pd.DataFrame:
     value, "transposed" if the RMSEs of Qua-E and Val-N each round to the other's, or "DIFFERS".
     The `methods` given to `reproduce` follow, with the verdict "not in the paper".
     """
+    if not isinstance(results, pd.DataFrame):
+        raise ValueError(f"results must be reproduce(...).results, got {type(results).__name__}")
     table = our_tables(results)
     rows = (*_TABLE_I.values(), *_TABLE_II.values())
     table["paper"] = [value for row in rows for value in row.values()]

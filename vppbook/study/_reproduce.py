@@ -29,6 +29,8 @@ _TEST_DAYS = 73
 
 def paper_split(data: Dataset, context: pd.DataFrame | None = None) -> Split:
     """The paper's split: the last 73 days test. `context` defaults to the paper's features."""
+    if not hasattr(data, "hours"):
+        raise ValueError(f"data must come from load_paper_data, got {type(data).__name__}")
     X = paper_context(data.hours) if context is None else context
     y = data.hours["net_demand"].loc[X.index]
     first_test = len(X) - 24 * _TEST_DAYS
