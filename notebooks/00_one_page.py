@@ -59,7 +59,8 @@ from IPython.display import Markdown, display
 from platformdirs import user_cache_path
 from scipy.spatial import KDTree
 
-origin = "https://raw.githubusercontent.com/hjj1998/Mitigating-High-Costs-via-Risk-Aware-Value-Oriented-Net-Demand-Forecasting/bc40bd29806e308d2529fdc17b98555472c01eb0"
+repo = "hjj1998/Mitigating-High-Costs-via-Risk-Aware-Value-Oriented-Net-Demand-Forecasting"
+origin = f"https://raw.githubusercontent.com/{repo}/bc40bd29806e308d2529fdc17b98555472c01eb0"
 demand_sum = "19829e46f5c8907f0e5ff34e6e4c7c0fb3a46fa2d379242be50dbdf6c8c7835d"
 wind_sum = "09f62f629eda01b7216114436297598b29108aa5e685c57dd71c6267ca449b31"
 
@@ -250,7 +251,7 @@ for step in min(capacity, 1000) / 2 ** np.arange(1, 26):
 def score(forecast: np.ndarray, beta: float) -> pd.Series:
     error = y_test - forecast.clip(0, capacity)
     if error.max() > up[:, 1].sum() or -error.min() > down[:, 1].sum():
-        raise ValueError("Give up or down more capacity, to fit the errors.")
+        raise ValueError("An error is too large: add capacity to up or down.")
     costs = cost(y_test - error, y_test)
     high = costs[costs > np.quantile(costs, beta)]
     scores = np.sqrt(np.mean(error**2)), costs.mean(), high.mean()
@@ -261,12 +262,12 @@ def show(table: pd.DataFrame, *printed: str) -> None:
     text = table.map("{:.1f}".format)
     fleet = np.vstack([day_ahead, up, down]).T.tolist()
     if fleet == [[25, 30, 55, 60, 18, 16], [70, 70, 60, 60, 60, 60]]:
-        text += " (" + np.array([row.split() for row in printed], object) + ")"
+        text += " / " + np.array([row.split() for row in printed], object)
     display(Markdown(text.to_markdown(stralign="right", disable_numparse=True)))
 
 
 # %% [markdown]
-# **Table I** is at $\beta$ = 0.5. Costs are in dollars an hour, and the RMSE is in kW. The paper's printed values are in brackets.
+# **Table I** is at $\beta$ = 0.5. Costs are in dollars an hour, and the RMSE is in kW. Each of our values is followed by the one that the paper prints.
 
 # %%
 rivals = {"Qua-E": least_squares, "Val-N": risk_neutral}
@@ -316,7 +317,7 @@ display(Markdown(caption))
 # %% [markdown]
 # ## What the rest of the book found
 #
-# The result [repeats on seven other plants](10_does_it_hold.ipynb#on-seven-new-plants-the-paper-replicates), with about half the
+# The result [repeats on seven composite plants](10_does_it_hold.ipynb#on-seven-new-plants-the-paper-replicates), with about half the
 # gain, though over nine months of the paper's own year the gain is not clear. The large step from least squares is mostly a
 # sign of weak features: a constant schedule saves as much, and with better features that step shrinks while the risk term's
 # gain grows. The CVaR works by putting [a floor under the schedule](07_training.ipynb#the-cvar-puts-a-floor-under-the-schedule), and

@@ -144,7 +144,7 @@ rows.assign(net_demand=net_demand).to_csv(folder / "features.csv")
 
 # %% [markdown]
 # Your program reads that file, and writes a time and a prediction for each test hour. Our stand-in for it predicts the 0.7-quantile of
-# net demand at that hour of the day.
+# net demand at that hour of the day, which is about [the newsvendor's](01_accuracy.ipynb#the-cheapest-forecast-solves-a-newsvendor-problem).
 
 # %%
 given = pd.read_csv(folder / "features.csv", index_col=0, parse_dates=True)
@@ -245,7 +245,7 @@ ours = pd.DataFrame(
 )
 wins, losses = (ours.loc["low"] > 0).sum(), (ours.loc["high"] < 0).sum()
 say(
-    f"Of these {len(tests)} tests, the network clearly wins {wins} and clearly loses {losses}."
+    f"The network is clearly better than the LP in {wins or 'none'} of these tests, and clearly worse in {losses or 'none'}."
 )
 finding(
     wins == 0 and ours.loc["reduction"].abs().max() < 0.3,

@@ -64,7 +64,7 @@ def test_it_agrees_with_the_package(paper_data, monkeypatch, resources):
     high = scores["high_cost"].unstack()[second.columns]
     np.testing.assert_allclose(second, high, rtol=1e-5)
 
-    beside = re.findall(r"([\d.]+) \(([\d.]+)\)", shown)
+    beside = re.findall(r"([\d.]+) / ([\d.]+)", shown)
     assert len(beside) == (0 if resources else 23)
     differing = [printed for ours, printed in beside if abs(float(ours) - float(printed)) > 0.5]
     assert differing == ([] if resources else ["19", "17"])
