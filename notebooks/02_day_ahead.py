@@ -109,9 +109,11 @@ def draw_merit_order(axes: Axes, at: float) -> None:
 figure, axes = new_figure(height=2.4)
 draw_merit_order(axes, forecast)
 edges = np.minimum([0, *np.cumsum(p_max)], span)
+# Where prices tie, the solver may divide the output otherwise than the shading.
+shaded = dispatch_day_ahead(fleet, forecast).output
 for j, (start, width) in enumerate(zip(edges, np.diff(edges), strict=False)):
     if width > span / 6:
-        label = f"Generator {j + 1}\n{outputs[j]:z.0f} kW"
+        label = f"Generator {j + 1}\n{shaded[j]:z.0f} kW"
         axes.text(start + span / 60, rho[j] / 2, label, va="center")
 axes.legend(frameon=False, loc="upper left")
 show(
@@ -254,7 +256,9 @@ for at in span * np.arange(1, 14) / 14:
 # Draw the merit order and the bound, for each of those forecasts.
 prices = partitions(fleet, "day_ahead")["price"].to_numpy()
 beside = 1.2 * max(np.ptp(prices), 5) / len(prices)
-trial = np.unique([prices[0] - beside, *prices, prices[-1] + beside])
+# Above an unlimited generator's price, there is no bound to draw.
+highest = prices[-1] + beside * np.isfinite(fleet.capacity)
+trial = np.unique([prices[0] - beside, *prices, highest])
 curves = {at: [bound_at(price, at) for price in trial] for at in best_price}
 frames = {}
 for at, price in best_price.items():

@@ -287,7 +287,8 @@ bottom.set(ylabel="Overall cost ($)")
 room = max(np.ptp(at_edges), 1)
 bottom.set_ylim(at_edges.min() - 0.3 * room, at_edges.max() + 0.1 * room)
 for k in np.flatnonzero(np.diff(edges) > (highest - lowest) / 6):
-    label = f"{paid[k]:g} − {avoided[k]:g} = {paid[k] - avoided[k]:+g}"
+    less = f"{'−' if avoided[k] >= 0 else '+'} {abs(avoided[k]):g}"
+    label = f"{paid[k]:g} {less} = {paid[k] - avoided[k]:+g}"
     place = centres[k], at_edges.min() - 0.22 * room
     bottom.text(*place, label.replace("-", "−"), ha="center")
 for edge in edges[1:-1]:

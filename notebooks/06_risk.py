@@ -153,7 +153,7 @@ for level, ink in ((0.7, "#882255"), (0.6, "#0072B2"), (0, "#444444")):
     values = [phi(at, five, level) for at in thresholds]
     axes.plot(thresholds, values, color=ink, lw=2, label=label)
     axes.plot(*best, "o", color=ink, ms=7)
-axes.legend(frameon=False, loc="upper center")
+figure.legend(frameon=False, loc="outside upper center", ncols=2)
 axes.set(xlabel="Threshold α ($), with a tick at each of the five costs")
 axes.set(xticks=five, xlim=thresholds[[0, -1]], ylabel="Φ(α) ($)")
 axes.set(ylim=(five.mean() - margin, five.max() + 2.5 * margin))
