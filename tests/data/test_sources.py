@@ -2,6 +2,7 @@
 
 import socket
 from dataclasses import replace
+from hashlib import sha256
 from time import time
 
 import pytest
@@ -11,7 +12,7 @@ from urllib3.exceptions import MaxRetryError
 from tests.data.replies import CONTENT, Reply
 from tools import check_pins
 from vppbook import __version__
-from vppbook.data import GONE, DataUnavailableError, _http, download_batch
+from vppbook.data import GONE, DataUnavailableError, _http, as_pinned, download_batch
 
 ROBOTS = Reply(body=b"<html>Are you a robot?</html>", headers={"Content-Type": "text/html"})
 FAULTS = {
@@ -146,6 +147,13 @@ def test_windows_line_ends_are_no_damage(server, tmp_path, monkeypatch):
     (tmp_path / "file.txt").write_bytes(windows.replace(b"3", b"4"))
     with pytest.raises(ValueError, match="corrupt"):
         server.source.fetch()
+
+
+def test_a_binary_file_with_changed_line_ends_is_damaged():
+    binary = b"\0" + CONTENT
+    checksum = sha256(binary).hexdigest()
+    assert as_pinned(binary, checksum) == binary
+    assert as_pinned(binary.replace(b"\n", b"\r\n"), checksum) is None
 
 
 def test_the_monthly_check_notices_a_lost_origin_that_a_store_hides(server, stores, capsys):

@@ -67,6 +67,19 @@ def test_swapped_prices_are_named_and_the_right_ones_are_not(run):
     assert "1,584 EUR" in printed
 
 
+@pytest.mark.parametrize(
+    ("crossed", "even", "is_named"), [(340, 0, True), (290, 0, False), (20, 340, False)]
+)
+def test_prices_that_cross_only_at_times_are_not_called_swapped(run, crossed, even, is_named):
+    rows = pd.read_csv("swapped.csv")
+    assert len(rows) == 360
+    rows.loc[rows.index < crossed, "long"] = 70
+    rows.loc[rows.index >= len(rows) - even, "long"] = 60
+    rows.to_csv("crossed.csv", index=False)
+    printed = run("fit crossed.csv --load load --beta 0 --fleet swapped_right.toml")
+    assert ("may be swapped" in printed) == is_named
+
+
 def test_a_sale_that_is_withheld_by_day_is_named(run):
     recipe = "--renewables solar --known solar_forecast"
     run(f"fit curtailed_week.csv --fleet sell.toml {recipe} --beta 0")
