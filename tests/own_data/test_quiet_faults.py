@@ -45,6 +45,12 @@ def test_a_time_column_keeps_its_rows_whatever_its_name(run, name):
     assert len(expected) == 48
 
 
+def test_a_number_with_an_exponent_is_no_time_of_day(run):
+    rows = pd.read_csv("reference_date.csv").astype({"price": float})
+    rows.to_csv("prices.csv", index=False, float_format="%.2E")
+    assert read_table("prices.csv").frame["price"].tolist() == rows["price"].tolist()
+
+
 def test_a_price_under_such_a_column_reaches_every_hour(run):
     files = "clock_local.csv reference_date_28d.csv"
     assert "share 687 steps" in run(f"fit {files} --fleet buy_at_price.toml --load load")

@@ -74,8 +74,8 @@ def is_stamp(cells: pd.Series) -> pd.Series:
 
 
 def is_clock(cells: pd.Series) -> pd.Series:
-    """Flag the times of day. A dot is not enough on its own, since 12.30 is also a number."""
-    return matches(cells, _CLOCK_ONLY) & ~matches(cells, r"[\d.]+")
+    """Flag the times of day. A dot is not enough, since 12.30 and 1.23E+02 are numbers."""
+    return matches(cells, _CLOCK_ONLY) & ~matches(cells, r"[\d.]+(?:[eE][-+]?\d+)?")
 
 
 def split_stamps(cells: pd.Series) -> pd.DataFrame:
