@@ -8,7 +8,7 @@ import typst
 from PIL import Image
 
 import vppbook.notebook
-from tools.chapters import ROOT
+from tools.chapters import ROOT, all_chapters
 from tools.pdf import add_pdf, proofs, with_number_column
 from tools.pdf._pages import read_article
 from tools.pdf._typeset import _body, _front_matter
@@ -164,6 +164,9 @@ def test_a_flag_that_does_not_fit_moves_whole_to_the_next_line(small_site, tmp_p
 def test_the_book_is_short_and_has_no_nearly_empty_page(need):
     if not (ROOT / "_build/html/index.html").exists():
         need("browser", "the book is not built; run make first")
+    # Notices of missing data move the page breaks, and that must not hold back the site.
+    if lacking := [one.name for one in all_chapters() if one.missing_data()]:
+        need("data", f"the build lacked the data of {lacking[0]}")
     images, lengths = proofs(ROOT / "_build/html", pixels_per_inch=20)
     assert len(images) <= MOST_PAGES, {name: round(pages, 1) for name, pages in lengths.items()}
     # The cover is meant to be bare, and the last page ends where the book does.
