@@ -78,8 +78,9 @@ def stage_committed(chapter: Chapter, folder: Path, parameters: Mapping[str, Any
 
 def stage_all(folder: Path, parameters: Mapping[str, Any]) -> list[Run]:
     """Execute the chapters side by side, one to a core. The first failure stops the rest."""
-    # The later chapters are the slow ones, so they start first.
-    chapters = all_chapters()[::-1]
+    # The one page and the later chapters are the slow ones, so they start first.
+    one_page, *others = all_chapters()
+    chapters = [one_page, *reversed(others)]
     # Any download happens here, once.
     with download_batch():
         ready = [chapter for chapter in chapters if chapter.can_run(parameters)]
