@@ -15,7 +15,6 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from PIL import Image
 
-from vppbook.evaluation import as_text
 from vppbook.plots import png
 
 __all__ = ["Findings", "answer", "glue", "interval_table", "say", "show", "slider", "table"]
@@ -165,9 +164,10 @@ def interval_table(
         As for `table`.
     """
     # On a narrow screen an interval may move below its estimate, but it never breaks in two.
+    form = "{:z.1f} [{:z.1f},\u00a0{:z.1f}]"
     text = pd.DataFrame(
         {
-            title: as_text(intervals).str.replace(", ", ",\u00a0")
+            title: intervals.apply(lambda row: form.format(*row), axis=1)
             for title, intervals in columns.items()
         }
     )

@@ -5,7 +5,6 @@ from vppbook.evaluation._brought import by_label as by_label
 from vppbook.evaluation._brought import same_at_every_beta as same_at_every_beta
 from vppbook.evaluation._costs import hourly_costs, penalty_ratio, score
 from vppbook.evaluation._costs import penalties as penalties
-from vppbook.evaluation._intervals import as_text as as_text
 from vppbook.evaluation._intervals import reductions
 from vppbook.evaluation._methods import ALL_METHODS as ALL_METHODS
 from vppbook.evaluation._methods import CONSTANT as CONSTANT

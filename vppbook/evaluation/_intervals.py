@@ -106,11 +106,6 @@ def reductions(
     return frame.rename_axis("method")
 
 
-def as_text(intervals: pd.DataFrame) -> pd.Series:
-    """Rows of (estimate, low, high), written as "1.9 [1.4, 2.4]"."""
-    return intervals.apply(lambda row: "{:z.1f} [{:z.1f}, {:z.1f}]".format(*row), axis=1)
-
-
 def _outcomes(costs: pd.DataFrame, baseline: str, periods: pd.Series | None) -> pd.DataFrame:
     """The checked costs, or their periods' totals."""
     if baseline not in costs:
