@@ -442,11 +442,13 @@ for level in (0.3, 0.5, 0.7):
     ]
     # The mean of q over the hours is the tail's share.
     expected = (1 - level) * (1 - penalty_ratio(fleet, aware))
+    # The optimal line passes through some hours, where rounding must not make a deficit.
+    short = y_sample > aware + 1e-6
     closeness[f"β = {level}"] = {
         "line's mean distance from the guide (kW)": abs(aware - guide).mean(),
         "CVaR saved by the guide ($)": risks[0] - risks[1],
         "CVaR saved by the line ($)": risks[0] - risks[2],
-        "hours with a deficit (%)": 100 * (y_sample > aware).mean(),
+        "hours with a deficit (%)": 100 * short.mean(),
         "the same, by (T2) (%)": 100 * expected,
     }
 closeness = pd.DataFrame(closeness)

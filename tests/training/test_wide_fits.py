@@ -61,7 +61,8 @@ def test_a_tiny_weight_on_the_mean_is_not_taken_for_an_endless_bet(seed, monkeyp
     expected = fitted(case).objective_
     monkeypatch.setattr(_solve, "_candidates", lambda _: [])
     for solver in ("auto", "HIGHS"):
-        assert outcome(fitted(case, solver)) == pytest.approx(expected, rel=1e-6)
+        # One of the optima is zero, which no relative tolerance reaches.
+        assert outcome(fitted(case, solver)) == pytest.approx(expected, rel=1e-6, abs=1e-9)
 
 
 def test_too_many_features_are_refused():
