@@ -19,6 +19,8 @@ from vppbook.data import (
 from vppbook.workflow import write_example
 
 os.environ["VPPBOOK_OFFLINE"] = "1"
+# A make that a test starts must not inherit the arguments of the make that runs the tests.
+os.environ.pop("MAKEFLAGS", None)
 bound_threads()
 
 
